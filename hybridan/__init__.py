@@ -1,0 +1,28 @@
+"""Exact secrecy rates of hybrid spatio-temporal artificial noise in MIMOME-OFDM systems.
+
+After El Shafie, Ding and Al-Dhahir (2017), doi:10.1109/TVT.2016.2600255, whose equation numbers
+are used throughout. The names below and `hybridan.reference.rates` are the public interface.
+"""
+
+from hybridan._version import __version__
+from hybridan.channels import draw_channels
+from hybridan.engine import rates
+from hybridan.montecarlo import simulate, sweep
+from hybridan.propositions import Bound, bounds
+from hybridan.results import Estimate, Rates, Simulation, Sweep
+from hybridan.scenario import Scenario
+
+__all__ = [
+    "Bound",
+    "Estimate",
+    "Rates",
+    "Scenario",
+    "Simulation",
+    "Sweep",
+    "__version__",
+    "bounds",
+    "draw_channels",
+    "rates",
+    "simulate",
+    "sweep",
+]

@@ -1,0 +1,44 @@
+"""One sentence on what is going on in a scenario, chosen from its results."""
+
+from hybridan.results import Averages, Estimate
+from hybridan.scenario import Scenario
+
+_PAYS = "it takes more from Eve than it costs Bob"
+
+
+def comment(scenario: Scenario, result: Averages, without_noise: Averages) -> str:
+    """Explain `result`, given the same draws at θ = 1 to compare it with."""
+    s = scenario
+    if s.theta == 0:
+        return "No power is left for data, so there is nothing to keep secret."
+    if not s.dimensions.temporal:
+        return (
+            "With no spare antenna and no prefix there is nowhere to hide noise, so the power set "
+            "aside for it goes unused."
+        )
+
+    eve_leads = result.eve.mean >= result.bob.mean
+    if s.theta == 1:
+        if eve_leads:
+            return "No noise is sent, and Eve hears more than Bob: lower θ to jam her."
+        return "No noise is sent, so only Bob's better channel keeps him ahead of Eve."
+
+    gain = Estimate(result.secrecy_unclipped.samples - without_noise.secrecy_unclipped.samples)
+    if eve_leads:
+        outcome = "she still hears more than Bob"
+    elif abs(gain.mean) <= gain.ci95:
+        outcome = "it takes about as much from Eve as it costs Bob"
+    elif gain.mean > 0:
+        outcome = _PAYS
+    else:
+        outcome = "it costs Bob more than it takes from Eve: raise θ"
+
+    if not s.spare_antennas:
+        outcome = outcome.replace("she", "Eve", 1)
+        return f"With no spare antenna all the noise is temporal, whatever α is, and {outcome}."
+    if s.n_e > s.spare_antennas:
+        return (
+            "Eve has more antennas than the noise has directions, so she can cancel much of it"
+            f"{'' if outcome == _PAYS else '; ' + outcome}."
+        )
+    return f"The noise cancels at Bob but not at Eve, {'yet' if eve_leads else 'and'} {outcome}."

@@ -1,0 +1,40 @@
+"""Exact rates without the paper's large matrices. docs/engine.md derives the algebra.
+
+taps → `covariances` (once per channel) → `receivers` (once per point), arranged by a `Plan`
+"""
+
+from numpy import errstate, isfinite
+from numpy.linalg import LinAlgError
+from numpy.typing import ArrayLike
+
+from hybridan.channels import check_bob_taps, check_eve_taps
+from hybridan.engine.plan import Plan, SharedChannel
+from hybridan.engine.threads import one_blas_thread
+from hybridan.results import Rates
+from hybridan.scenario import Scenario
+
+__all__ = ["Plan", "rates"]
+
+
+def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike) -> Rates:
+    """The exact rates of one channel in bits/s/Hz, equations (10)-(17).
+
+    `h` and `g` are Bob's and Eve's taps, as [tap, receive, transmit]. They are used as given, so
+    the scenario's variances play no part.
+
+    >>> flat = Scenario(n_a=1, n_b=1, n_e=1, n_s=1, n_fft=1, n_cp=0, nu=0, theta=1)
+    >>> round(rates(flat, h=[[[1.0]]], g=[[[0.1]]]).secrecy, 4)  # log2(101) - log2(2)
+    5.6582
+    """
+    points = SharedChannel([scenario])
+    h, g = check_bob_taps(scenario, h), check_eve_taps(scenario, g)
+    try:
+        with one_blas_thread(), errstate(all="ignore"):
+            (values,) = points.rates(points.prepare(h, g))
+        if isfinite(values).all():
+            return Rates.of(*values)
+    except LinAlgError:
+        pass
+    raise ValueError(
+        "h and g are too strong, or h is too close to singular, for double precision at this SNR."
+    )

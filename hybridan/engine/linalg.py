@@ -1,0 +1,37 @@
+"""Hermitian matrices, with no more copying or checking than the engine needs."""
+
+import numpy as np
+from scipy.linalg.lapack import dpttrf, zhetrd, zpotrf
+
+from hybridan._arrays import Complex, Real
+
+_PANEL = 8  # columns per block of the tridiagonal reduction; faster than LAPACK's own 32
+
+
+def cholesky_transposed(matrix: Complex) -> Complex:
+    """The lower Cholesky factor of the transpose, which has the same minors. Destroys `matrix`."""
+    factor, failed = zpotrf(matrix.T, lower=1, clean=0, overwrite_a=1)
+    if failed:
+        raise np.linalg.LinAlgError("a covariance is not positive definite")
+    return factor
+
+
+def log_pivots(factors: Complex) -> Real:
+    """From Cholesky factors, the terms whose partial sums are the logs of the leading minors."""
+    return 2 * np.log(factors.diagonal(axis1=-2, axis2=-1).real)
+
+
+def shifted_log_dets(matrix: Complex, steps: Real) -> Real:
+    """log det(I + step·matrix) for each step, from one tridiagonal reduction. Destroys `matrix`."""
+    _, diagonal, beside, *_ = zhetrd(matrix.T, lower=1, lwork=_PANEL * len(matrix), overwrite_a=1)
+    # One long tridiagonal matrix holds them all, with a zero where two meet.
+    joined = np.outer(steps, np.append(beside, 0)).ravel()[:-1]
+    pivots, _, failed = dpttrf(1 + np.outer(steps, diagonal).ravel(), joined)
+    if failed:
+        raise np.linalg.LinAlgError("a covariance is not positive definite")
+    return np.log(pivots).reshape(len(steps), -1).sum(axis=1)
+
+
+def subcarrier_blocks(matrix: Complex) -> Complex:
+    """A writable view, [k, antenna, antenna], of the diagonal of [antenna, k, antenna, l]."""
+    return np.einsum("ikjk->kij", matrix)

@@ -1,0 +1,145 @@
+"""A dashboard link: the whole state of a page as a query string, and the rules for editing it."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl, urlencode
+
+from hybridan.channels import SEED
+from hybridan.engine.cost import dense_order
+from hybridan.montecarlo import TRIALS
+from hybridan.parameters import Choice, Number, Parameter, quote, spell
+from hybridan.scenario import AXES, FIELDS, SNR_DB, Scenario
+
+SLIDERS = ("theta", "alpha", "n_a", "n_e", "snr_db")
+MAX_PAGE_ORDER = 2560
+"""The largest N·(N_s + N_E) on a page, where one draw has to take about a second at most."""
+
+AXIS = Choice(
+    name="x",
+    label="horizontal axis",
+    default="theta",
+    options={name: AXES[name].symbol for name in SLIDERS} | {"snr_db": "SNR"},
+)
+EVE_OFFSET = Number(
+    name="eve_offset_db", label="Eve's SNR above Bob's", unit="dB", default=0.0, limits=(-220, 220)
+)
+_OPTIONS = {each.name: each for each in (AXIS, SEED, TRIALS)}
+KEYS: dict[str, Parameter] = {"snr_db": SNR_DB, "eve_offset_db": EVE_OFFSET} | FIELDS | _OPTIONS
+"""Everything that a link can set. An explicit snr_b_db or snr_e_db overrides `snr_db`."""
+
+_ADDED_BY_OTHER_SITES = ("utm_", "fbclid", "gclid", "mc_")
+
+
+class Notice(NamedTuple):
+    """Something that the user should know about their input."""
+
+    text: str
+    refused: bool = True
+    """False if the input was taken, but forced another parameter to change."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """The state of a page.
+
+    >>> link, notices = Link().edit({"n_a": "20", "theta": "0,4"})
+    >>> link.query, notices
+    ('n_a=20&theta=0.4', [])
+    """
+
+    scenario: Scenario = field(default_factory=Scenario)
+    x: str = AXIS.default
+    seed: int = SEED.default
+    trials: int | None = None
+    """A fixed number of draws, in place of the stopping rule."""
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self if name in _OPTIONS else self.scenario, name)
+
+    @property
+    def query(self) -> str:
+        """The query string, which leaves out whatever has its default."""
+        snrs = {"snr_b_db", "snr_e_db"}
+        skip = {"eve_offset_db"} | ({"snr_db"} if self.scenario.eve_offset_db else snrs)
+        changed = [name for name in KEYS if name not in skip and self[name] != _BLANK[name]]
+        return urlencode({name: spell(self[name]) for name in changed})
+
+    def edit(
+        self, changes: Mapping[str, object], *, on_page: bool = True
+    ) -> tuple["Link", list[Notice]]:
+        """Make every change that is allowed, and give a notice for each that is not."""
+        notices = [_unknown(name) for name in changes if name not in KEYS]
+        link, waiting = self, [name for name in KEYS if name in changes]
+        # One change can make room for another, so go round until none gets through.
+        while True:
+            refusals = {}
+            for name in waiting:
+                try:
+                    link = link._with(name, changes[name], on_page)
+                except ValueError as error:
+                    refusals[name] = str(error)
+            if len(refusals) == len(waiting):
+                break
+            waiting = list(refusals)
+
+        for name, text in refusals.items():
+            kept = "" if link[name] is None else f" Using {spell(link[name])}."
+            notices.append(Notice(text + kept * on_page))
+        for name, parameter in _CAPPED.items():
+            if name not in changes and link[name] != self[name]:
+                cause = min(parameter.at_most, key=link.__getitem__)
+                text = f"{parameter.mention} was lowered to {link[name]}: it cannot exceed {cause}."
+                notices.append(Notice(text, refused=False))
+        return link, notices
+
+    def _with(self, name: str, text: object, on_page: bool) -> "Link":
+        if name == "trials" and text is None:
+            return replace(self, trials=None)
+        parameter = KEYS[name].on_page() if on_page else KEYS[name]
+        value = parameter.parse(text)
+        if name in _OPTIONS:
+            return replace(self, **{name: value})
+        scenario = _set(self.scenario, name, value)
+        if on_page and not fits_page(scenario):
+            raise ValueError(
+                f"{parameter.mention} cannot be {spell(value)} on this page, where "
+                f"n_fft·(n_s + n_e) must be at most {MAX_PAGE_ORDER}. The library goes further."
+            )
+        return replace(self, scenario=scenario)
+
+
+_BLANK = Link()
+_CAPPED = {name: AXES[name] for name in FIELDS if name in AXES and AXES[name].at_most}
+
+
+def read_link(query: str, *, on_page: bool = True) -> tuple[Link, list[Notice]]:
+    """The state in a query string. Its valid parts are kept, and the rest get a notice."""
+    pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
+    changes = {name: text for name, text in pairs if not name.startswith(_ADDED_BY_OTHER_SITES)}
+    return _BLANK.edit(changes, on_page=on_page)
+
+
+def fits_page(scenario: Scenario) -> bool:
+    """Whether a scenario is small enough to be computed live."""
+    return dense_order(scenario) <= MAX_PAGE_ORDER
+
+
+def _set(scenario: Scenario, name: str, value: Any) -> Scenario:
+    """Change one value, and lower whatever may not exceed it."""
+    if name == "eve_offset_db":
+        return replace(scenario, snr_e_db=round(scenario.snr_b_db + value, 12))
+    if name == "snr_db":
+        return scenario.at(name, value)
+    values = vars(scenario) | {name: value}
+    for other, parameter in _CAPPED.items():
+        if other != name:
+            values[other] = min(values[each] for each in (other, *parameter.at_most))
+    return Scenario(**values)
+
+
+def _unknown(name: str) -> Notice:
+    guesses = difflib.get_close_matches(name[:40].lower(), KEYS, n=1)
+    hint = f"Did you mean {guesses[0]}?" if guesses else f"The names are {', '.join(KEYS)}."
+    return Notice(f"{quote(name)} is not a parameter. {hint}")

@@ -1,0 +1,106 @@
+"""Average rates over random channels."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from hybridan._arrays import Real
+from hybridan.channels import SEED
+from hybridan.engine import Plan
+from hybridan.parameters import Choice, Number, quote
+from hybridan.results import Simulation, Sweep
+from hybridan.scenario import AXES, Scenario
+
+TRIALS = Number(
+    name="trials",
+    label="channel draws",
+    default=200,
+    whole=True,
+    limits=(1, 10**8),
+    page_limits=(2, 8192),
+)
+_AXIS = Choice(
+    name="axis",
+    label="the parameter to vary",
+    default="theta",
+    options={name: parameter.label for name, parameter in AXES.items()},
+)
+_CHUNK_SECONDS = 0.05
+_MOST_CHUNKS = 4096
+
+Progress = Callable[[int], object]
+"""Called with the number of draws that have just been finished."""
+
+
+def simulate(
+    scenario: Scenario,
+    trials: int = TRIALS.default,
+    seed: int = SEED.default,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Average the exact rates over `trials` random channels.
+
+    Draw i depends on `seed` and i alone, so an `executor` changes the speed and nothing else.
+
+    >>> result = simulate(Scenario(), trials=50)
+    >>> round(result.secrecy.mean), result.secrecy.samples.shape
+    (8, (50,))
+    """
+    trials, seed = TRIALS.check(trials), SEED.check(seed)
+    samples = sample([scenario], seed, range(trials), executor, progress)
+    return Simulation.of(samples[:, 0], scenario=scenario, seed=seed)
+
+
+def sweep(
+    scenario: Scenario,
+    axis: str,
+    values: Iterable[float],
+    trials: int = TRIALS.default,
+    seed: int = SEED.default,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """`simulate` at each of the `values` of one parameter, on the same draws.
+
+    `axis` is any numeric field, or `snr_db`, which sets Bob's SNR and keeps Eve's offset from it.
+
+    >>> sweep(Scenario(), "n_a", [10, 20], trials=50).secrecy.mean.round()
+    array([ 8., 10.])
+    """
+    axis, trials, seed = _AXIS.check(axis), TRIALS.check(trials), SEED.check(seed)
+    try:
+        listed = [] if isinstance(values, str) else list(values)
+    except TypeError:
+        listed = []
+    if not listed:
+        raise ValueError(f"values must be a list of one or more numbers, not {quote(values)}.")
+    points = [scenario.at(axis, value) for value in listed]
+    samples = sample(points, seed, range(trials), executor, progress)
+    positions = np.array([getattr(point, axis) for point in points])
+    return Sweep.of(samples, scenario=scenario, seed=seed, axis=axis, values=positions)
+
+
+def sample(
+    scenarios: Sequence[Scenario],
+    seed: int,
+    draws: range,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Real:
+    """The rates of every scenario on every draw, laid out as `Plan.run` gives them."""
+    plan = Plan(scenarios)
+    size = math.ceil(max(_CHUNK_SECONDS / plan.seconds, len(draws) / _MOST_CHUNKS))
+    starts = range(0, len(draws), size)
+    chunks = [draws[start : start + size] for start in starts]
+    run = executor.map if executor else map
+    samples = np.empty((len(draws), len(scenarios), 3))
+    for start, done in zip(starts, run(plan.run, [seed] * len(chunks), chunks), strict=True):
+        samples[start : start + size] = done
+        if progress:
+            progress(len(done))
+    return samples

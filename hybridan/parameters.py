@@ -1,0 +1,137 @@
+"""What a parameter is: its label, unit, range and default, and how a value is checked."""
+
+import math
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, Self
+
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(r"\d{1,3}[.,]\d{3}")
+_LONGEST_QUOTE = 40
+
+
+def quote(value: object) -> str:
+    """A value as an error message shows it, cut short if it is long."""
+    if isinstance(value, int) and abs(value) > 10**_LONGEST_QUOTE:
+        return f"a number of more than {_LONGEST_QUOTE} digits"
+    text = str(value) if isinstance(value, Real) else repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+
+
+def spell(value: float | str) -> str:
+    """The shortest text that reads back as exactly this value.
+
+    >>> spell(20.0), spell(0.35), spell("joint")
+    ('20', '0.35', 'joint')
+    """
+    return str(value).removesuffix(".0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter(ABC):
+    """One name, which means the same in Python, on the command line and in a link."""
+
+    name: str = ""
+    symbol: str = ""
+    label: str
+    unit: str = ""
+    default: Any
+
+    @property
+    @abstractmethod
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+
+    @abstractmethod
+    def check(self, value: object) -> Any:
+        """Return the value as a plain Python type, or raise a ValueError."""
+
+    def parse(self, text: object) -> Any:
+        """Like `check`, but also for a value that somebody typed."""
+        return self.check(text.strip() if isinstance(text, str) else text)
+
+    def on_page(self) -> Self:
+        """This parameter with the range that the dashboard offers."""
+        return self
+
+    @property
+    def title(self) -> str:
+        """The symbol, plain words and unit, as a control or an axis shows them."""
+        words = f"{self.label} ({self.unit})" if self.unit else self.label
+        return f"{self.symbol} · {words}" if self.symbol else words
+
+    @property
+    def mention(self) -> str:
+        """How a message names this parameter."""
+        return f"{self.name} ({', '.join(filter(None, (self.symbol, self.label)))})"
+
+    def refusal(self, value: object, allowed: str = "") -> ValueError:
+        """The error for a value that is not allowed."""
+        return ValueError(f"{self.mention} must be {allowed or self.allowed}, not {quote(value)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Parameter):
+    """A number in a closed range."""
+
+    limits: tuple[float, float]
+    page_limits: tuple[float, float] | None = None
+    whole: bool = False
+    step: float = 1
+    at_most: tuple[str, ...] = ()
+    """Names of the parameters that this one may not exceed."""
+
+    @property
+    def allowed(self) -> str:
+        low, high = map(spell, self.limits)
+        return f"a {'whole ' * self.whole}number from {low} to {high} {self.unit}".strip()
+
+    def check(self, value: object) -> Any:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise self.refusal(value)
+        number: Any = value
+        low, high = self.limits
+        if not low <= number <= high or (self.whole and number != math.floor(number)):
+            raise self.refusal(value)
+        return int(number) if self.whole else float(number) + 0.0  # the sum turns -0.0 into 0.0
+
+    def parse(self, text: object) -> Any:
+        if not isinstance(text, str):
+            return self.check(text)
+        plain = text.strip().replace(",", ".").replace("−", "-")
+        # "1,000" antennas may mean a thousand, so it must not be read as one.
+        if not _DECIMAL.fullmatch(plain) or (self.whole and _GROUPED.fullmatch(plain)):
+            raise self.refusal(text)
+        try:
+            return self.check(float(plain))
+        except ValueError:
+            raise self.refusal(text) from None
+
+    def on_page(self) -> Self:
+        return replace(self, limits=self.page_limits or self.limits)
+
+    def check_ceiling(self, value: float, others: Mapping[str, Any]) -> None:
+        """Raise a ValueError if the value exceeds a parameter in `at_most`."""
+        if any(value > others[name] for name in self.at_most):
+            ceilings = " and ".join(f"{name} = {others[name]}" for name in self.at_most)
+            raise self.refusal(value, f"at most {ceilings}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Parameter):
+    """One of a few names."""
+
+    options: Mapping[str, str]
+    """Each name with its plain words."""
+
+    @property
+    def allowed(self) -> str:
+        return "one of " + ", ".join(self.options)
+
+    def check(self, value: object) -> str:
+        if not isinstance(value, str) or value not in self.options:
+            raise self.refusal(value)
+        return str(value)

@@ -1,0 +1,181 @@
+"""The system under study, and the definition of each of its parameters."""
+
+import math
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
+
+from hybridan.parameters import Choice, Number, Parameter
+
+MAX_RECEIVED_DB = 100
+"""Above this Γσ², rounding in the covariances starts to rival the thermal noise."""
+
+
+def _number(default: float, symbol: str, label: str, **details: Any) -> Any:
+    parameter = Number(default=default, symbol=symbol, label=label, **details)
+    return field(default=default, metadata={"parameter": parameter})
+
+
+def _choice(default: str, label: str, **options: str) -> Any:
+    parameter = Choice(default=default, label=label, options=options)
+    return field(default=default, metadata={"parameter": parameter})
+
+
+_SHARE: dict[str, Any] = {"limits": (0, 1), "step": 0.01}
+_SNR: dict[str, Any] = {"limits": (-200, 200), "unit": "dB"}
+_VARIANCE: dict[str, Any] = {"limits": (1e-20, 1e20), "page_limits": (0.001, 1000)}
+
+
+def _count(low: int, high: int, on_page: int) -> dict[str, Any]:
+    return {"whole": True, "limits": (low, high), "page_limits": (low, on_page)}
+
+
+class Split(NamedTuple):
+    """One number for each of the three things that Alice sends."""
+
+    data: float
+    spatial: float
+    temporal: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A MIMOME-OFDM wiretap system. The defaults are those of the paper's Section IV.
+
+    >>> Scenario(n_a=20, theta=0.4).n_e
+    2
+    >>> Scenario(theta=2)
+    Traceback (most recent call last):
+    ValueError: theta (θ, share of power for data) must be a number from 0 to 1, not 2.
+    """
+
+    n_a: int = _number(10, "N_A", "Alice's antennas", **_count(1, 4096, on_page=128))
+    n_b: int = _number(2, "N_B", "Bob's antennas", **_count(1, 256, on_page=16))
+    n_e: int = _number(2, "N_E", "Eve's antennas", **_count(1, 256, on_page=16))
+    n_s: int = _number(
+        2, "N_s", "data streams", **_count(1, 256, on_page=16), at_most=("n_a", "n_b")
+    )
+    n_fft: int = _number(64, "N", "subcarriers", **_count(1, 32768, on_page=1024))
+    n_cp: int = _number(
+        16, "N_cp", "prefix samples", **_count(0, 32768, on_page=1024), at_most=("n_fft",)
+    )
+    nu: int = _number(16, "ν", "channel memory", **_count(0, 4096, on_page=128), at_most=("n_cp",))
+    theta: float = _number(0.5, "θ", "share of power for data", **_SHARE)
+    alpha: float = _number(0.5, "α", "spatial share of the noise", **_SHARE)
+    snr_b_db: float = _number(20.0, "Γ_B", "Bob's SNR per block", **_SNR, page_limits=(-20, 60))
+    snr_e_db: float = _number(20.0, "Γ_E", "Eve's SNR per block", **_SNR)
+    var_b: float = _number(1.0, "σ²_B", "Bob's tap variance", **_VARIANCE)
+    var_e: float = _number(1.0, "σ²_E", "Eve's tap variance", **_VARIANCE)
+    eve: str = _choice("joint", "Eve's receiver", joint="joint", per_subcarrier="per subcarrier")
+
+    def __post_init__(self) -> None:
+        for name, parameter in FIELDS.items():
+            object.__setattr__(self, name, parameter.check(getattr(self, name)))
+        for name, parameter in FIELDS.items():
+            if isinstance(parameter, Number):
+                parameter.check_ceiling(getattr(self, name), vars(self))
+        for snr, variance in (("snr_b_db", "var_b"), ("snr_e_db", "var_e")):
+            highest = MAX_RECEIVED_DB - decibels(getattr(self, variance))
+            if getattr(self, snr) > highest:
+                allowed = f"at most {highest:.4g} dB when {variance} = {getattr(self, variance):g}"
+                raise FIELDS[snr].refusal(getattr(self, snr), allowed)
+
+    def at(self, name: str, value: Any) -> Self:
+        """This scenario with one field changed, or with `snr_db`, which moves both SNRs.
+
+        >>> Scenario(snr_e_db=15).at("snr_db", 30).snr_e_db
+        25.0
+        """
+        if name != "snr_db":
+            return replace(self, **{name: value})
+        snr_db = SNR_DB.check(value)
+        eve_db = round(snr_db + self.eve_offset_db, 12) if self.eve_offset_db else snr_db
+        return replace(self, snr_b_db=snr_db, snr_e_db=eve_db)
+
+    @property
+    def snr_db(self) -> float:
+        """Bob's SNR per block, as the axis on which Eve's follows it."""
+        return self.snr_b_db
+
+    @property
+    def eve_offset_db(self) -> float:
+        """How far Eve's SNR lies above Bob's."""
+        return round(self.snr_e_db - self.snr_b_db, 12)
+
+    @property
+    def snr_b(self) -> float:
+        """Γ_B: the power of a whole block over Bob's thermal noise, as a ratio."""
+        return 10 ** (self.snr_b_db / 10)
+
+    @property
+    def snr_e(self) -> float:
+        """Γ_E: the power of a whole block over Eve's thermal noise, as a ratio."""
+        return 10 ** (self.snr_e_db / 10)
+
+    @property
+    def subcarrier_snr_b(self) -> float:
+        """Bob's average receive SNR per subcarrier, Γ_B(ν+1)σ²/N, as a ratio."""
+        return self.snr_b * (self.nu + 1) * self.var_b / self.n_fft
+
+    @property
+    def subcarrier_snr_e(self) -> float:
+        """Eve's average receive SNR per subcarrier, Γ_E(ν+1)σ²/N, as a ratio."""
+        return self.snr_e * (self.nu + 1) * self.var_e / self.n_fft
+
+    @property
+    def block_length(self) -> int:
+        """Samples in a block, prefix included. Bits per block over this are bits/s/Hz."""
+        return self.n_fft + self.n_cp
+
+    @property
+    def cp_efficiency(self) -> float:
+        """The share of a block that is not prefix."""
+        return self.n_fft / self.block_length
+
+    @property
+    def spare_antennas(self) -> int:
+        """Directions on each subcarrier that carry no data, and so can carry noise."""
+        return self.n_a - self.n_s
+
+    @property
+    def effective_alpha(self) -> float:
+        """α, or zero when there is no spare antenna and all the noise is temporal."""
+        return self.alpha if self.spare_antennas else 0.0
+
+    @property
+    def dimensions(self) -> Split:
+        """Symbols per block: the number of columns of A, B and Q."""
+        spatial = self.n_fft * self.spare_antennas
+        return Split(self.n_fft * self.n_s, spatial, spatial + self.n_cp * self.n_a)
+
+    @property
+    def power_shares(self) -> Split:
+        """Shares of Alice's power. Noise that has no dimension to go in is not sent.
+
+        >>> Scenario().power_shares
+        Split(data=0.5, spatial=0.25, temporal=0.25)
+        """
+        noise = 1 - self.theta if self.dimensions.temporal else 0.0
+        return Split(self.theta, noise * self.effective_alpha, noise * (1 - self.effective_alpha))
+
+    @property
+    def symbol_powers(self) -> Split:
+        """The power of one symbol of each kind, when a block has unit power (Section II-B)."""
+        pairs = zip(self.power_shares, self.dimensions, strict=True)
+        return Split(*(share / count if count else 0.0 for share, count in pairs))
+
+
+def decibels(ratio: float) -> float:
+    """A power ratio in dB."""
+    return 10 * math.log10(ratio)
+
+
+FIELDS: dict[str, Parameter] = {
+    each.name: replace(each.metadata["parameter"], name=each.name) for each in fields(Scenario)
+}
+SNR_DB = Number(
+    name="snr_db", symbol="Γ", label="SNR per block", default=20.0, page_limits=(-20, 60), **_SNR
+)
+AXES: dict[str, Number] = {
+    each.name: each for each in (*FIELDS.values(), SNR_DB) if isinstance(each, Number)
+}
+"""Everything that a sweep can vary."""

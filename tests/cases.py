@@ -1,0 +1,44 @@
+"""The published test data, and random scenarios small enough for the reference."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from hybridan import Scenario
+
+DATA = Path(__file__).parent / "data"
+CHANNELS = json.loads((DATA / "channels.json").read_text())["cases"]
+MEANS = json.loads((DATA / "means.json").read_text())["cases"]
+
+
+def taps(case):
+    return [np.array(case[name]["re"]) + 1j * np.array(case[name]["im"]) for name in "hg"]
+
+
+shares = st.sampled_from([0, 1e-9, 0.5, 1 - 1e-9, 1]) | st.floats(0.001, 0.999)
+
+
+@st.composite
+def scenarios(draw, snr_db=(-20, 60)):
+    n_fft = draw(st.integers(1, 16))
+    n_cp = draw(st.integers(0, n_fft))
+    n_a, n_b = draw(st.integers(1, 6)), draw(st.integers(1, 4))
+    snrs = st.sampled_from(snr_db) | st.floats(*snr_db)
+    return Scenario(
+        n_a=n_a,
+        n_b=n_b,
+        n_e=draw(st.integers(1, 5)),
+        n_s=min(n_a, n_b) - draw(st.integers(0, min(n_a, n_b) - 1)),
+        n_fft=n_fft,
+        n_cp=n_cp,
+        nu=n_cp - draw(st.integers(0, n_cp)),
+        theta=draw(shares),
+        alpha=draw(shares),
+        snr_b_db=draw(snrs),
+        snr_e_db=draw(snrs),
+        var_b=draw(st.sampled_from([1, 0.3])),
+        var_e=draw(st.sampled_from([1, 0.1])),
+        eve=draw(st.sampled_from(["joint", "per_subcarrier"])),
+    )
