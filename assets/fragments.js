@@ -1,0 +1,31 @@
+/* Builds the DOM for the `dash.html` components in an answer. Text only ever becomes a text node. */
+(() => {
+  "use strict";
+
+  function build(content) {
+    if (content === null || content === undefined) return [];
+    if (Array.isArray(content)) return content.flatMap(build);
+    if (typeof content !== "object") return [String(content)];
+    const { children, className, style, ...attributes } = content.props;
+    const element = document.createElement(content.type);
+    if (className) element.className = className;
+    Object.assign(element.style, style);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (value !== null) element.setAttribute(name, value);
+    }
+    element.append(...build(children));
+    return [element];
+  }
+
+  const filled = new WeakMap();
+
+  function fill(id, content) {
+    const element = document.getElementById(id);
+    const json = JSON.stringify(content);
+    if (!element || filled.get(element) === json) return;
+    filled.set(element, json);
+    element.replaceChildren(...build(content));
+  }
+
+  (window.hybridan ??= {}).fill = fill;
+})();

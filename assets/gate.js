@@ -1,0 +1,113 @@
+/* The browser's half of staying live; the server's half is components/live.py.
+ *
+ * One request is in flight at a time. Edits made meanwhile are remembered, and go out together
+ * when the answer is in, so a drag can never outrun the server or end on a stale value.
+ */
+(() => {
+  "use strict";
+
+  const TIMEOUT_MS = 30000;
+  const RETRY_MS = 1000;
+  const REDRAW_MS = 500; // between two refinements on screen: drawing costs more than computing
+  const DIM_MS = 300; // before old results dim, so that a quick answer does not flicker
+  const ui = (window.hybridan ??= {});
+
+  let page = null;
+  let base = ""; // a query string...
+  let changes = {}; // ...and the edits that the server is to make to it
+  let edition = 0; // counts edits, to tell a current answer from an old one
+  let latest = null; // the last answer, with its edition
+  let running = false;
+  let shownAt = 0;
+  let dimming = null;
+
+  function load() {
+    base = window.location.search;
+    changes = {};
+    restart();
+  }
+
+  function edit(name, value) {
+    // Within one drag the base stays, so whatever the drag forced down comes back up.
+    if (latest?.edition === edition && !latest.error && !ui.drag.moved) {
+      base = latest.query;
+      changes = {};
+    }
+    ui.drag.moved = ui.drag.on;
+    changes = { ...changes, trials: null, [name]: value };
+    restart();
+  }
+
+  function restart() {
+    edition += 1;
+    ui.screen.status("computing");
+    dimming ??= setTimeout(() => document.body.classList.add("stale"), DIM_MS);
+    run();
+  }
+
+  async function run() {
+    if (running || !page) return;
+    running = true;
+    while (latest?.edition !== edition || !(latest.done || latest.error || document.hidden)) {
+      const asked = edition;
+      const refining = latest?.edition === asked;
+      try {
+        latest = { ...(await ask(refining)), edition: asked };
+      } catch {
+        ui.screen.status("error", { status: "No answer from the server. Trying again…" });
+        await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+        continue;
+      }
+      show(latest, !refining); // not awaited: the server works on while this is drawn
+    }
+    running = false;
+  }
+
+  async function ask(refining) {
+    const response = await fetch(`${page.root}_slice`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({ page: page.path, query: base, changes, refining }),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    return response.json();
+  }
+
+  async function show(answer, first) {
+    if (answer.error) return ui.screen.status("error", { status: answer.error });
+    if (!first && !answer.done && !dimming && performance.now() - shownAt < REDRAW_MS) return;
+    shownAt = performance.now();
+    if (first) ui.screen.notify(answer.notices);
+    ui.screen.address(answer.query);
+    if (answer.edition === edition) ui.controls.show(answer.values);
+    for (const [id, content] of Object.entries(answer.fragments)) ui.fill(id, content);
+    ui.screen.status("computing", answer);
+    if (answer.current) {
+      clearTimeout(dimming);
+      dimming = null;
+      document.body.classList.remove("stale");
+    }
+    await ui.plots.draw(answer);
+    if (answer.done && answer.edition === edition) ui.screen.status("done", answer);
+  }
+
+  document.addEventListener("visibilitychange", run);
+  window.addEventListener("popstate", load);
+  document.addEventListener("click", ({ target }) => {
+    if (target.id === "refine" && target.ariaDisabled === "false") edit("trials", latest.further);
+    if (target.id === "dismiss") ui.screen.notify([]);
+  });
+
+  ui.edit = edit;
+  window.dash_clientside ??= {};
+  window.dash_clientside.gate = {
+    open(opened) {
+      page = opened;
+      document.title = opened.title;
+      load();
+      return window.dash_clientside.no_update;
+    },
+    moved: () => ui.controls.moved(),
+    typed: () => ui.controls.typed(),
+  };
+})();

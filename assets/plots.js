@@ -1,0 +1,80 @@
+/* Draws the figures of an answer. Drawing costs more than computing, so it is rationed. */
+(() => {
+  "use strict";
+
+  const OTHERS_MS = 900; // between two redraws of all but the main plot, until the last answer
+  const CONFIG = {
+    displaylogo: false,
+    showSendToCloud: false,
+    showTips: false,
+    doubleClick: "reset",
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+  };
+  const ui = (window.hybridan ??= {});
+  const touch = window.matchMedia("(pointer: coarse)").matches;
+  const plots = new Map(); // by id: the figure on screen, its vertical range and when it was drawn
+  const resizing = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      const size = target._fullLayout;
+      const changed = Math.abs(size.width - target.clientWidth) + Math.abs(size.height - target.clientHeight);
+      if (changed > 2 && target.clientWidth) window.Plotly.Plots.resize(target);
+    }
+  });
+  let newest = null;
+
+  /* A range holds still through a drag and through refinement, unless the curve would leave it. */
+  function rangeFor(layout, old, hold) {
+    const wanted = layout.yaxis?.range;
+    if (!wanted || !hold || old?.figure.layout.uirevision !== layout.uirevision) return wanted;
+    return [Math.min(old.range[0], wanted[0]), Math.max(old.range[1], wanted[1])];
+  }
+
+  function render(id, figure, query, hold) {
+    const frame = document.getElementById(id);
+    if (!frame) return;
+    const range = rangeFor(figure.layout, plots.get(id), hold);
+    const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
+    if (range) layout.yaxis.range = [...range];
+    if (touch) layout.dragmode = false; // or a finger on the plot could not scroll the page
+    const canvas = frame.firstChild ?? frame.appendChild(document.createElement("div"));
+    window.Plotly.react(canvas, data, layout, CONFIG);
+    resizing.observe(canvas);
+    plots.set(id, { figure, query, range, at: performance.now() });
+  }
+
+  const afterPaint = () =>
+    new Promise((resolve) => {
+      requestAnimationFrame(() => setTimeout(resolve));
+      setTimeout(resolve, 50); // a hidden tab has no frames
+    });
+
+  function isDue(id, index, answer) {
+    const old = plots.get(id);
+    if (!old) return true;
+    if (!answer.current) return false;
+    if (index === 0 || answer.done || (old.query !== answer.query && !ui.drag.on)) return true;
+    return performance.now() - old.at > (ui.drag.on ? OTHERS_MS / 2 : OTHERS_MS);
+  }
+
+  ui.plots = {
+    /* Resolves when the answer is on screen, or when a newer one has taken over. */
+    async draw(answer) {
+      newest = answer;
+      await null; // lets the gate send its next request first
+      for (const [index, [id, figure]] of Object.entries(answer.figures).entries()) {
+        const old = plots.get(id);
+        if (!isDue(id, index, answer)) continue;
+        if (JSON.stringify(figure) === JSON.stringify(old?.figure)) continue;
+        render(id, figure, answer.current ? answer.query : null, ui.drag.on || old?.query === answer.query);
+        await afterPaint();
+        if (newest !== answer) return;
+      }
+    },
+
+    refit() {
+      for (const [id, { figure, query, range }] of plots) {
+        if (String(range) !== String(figure.layout.yaxis?.range)) render(id, figure, query, false);
+      }
+    },
+  };
+})();

@@ -1,0 +1,133 @@
+"""The control panel. Each control is built from its parameter's definition."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from components.page import Fragments
+from components.text import exact, rich
+from hybridan.link import KEYS, SLIDERS, Link
+from hybridan.parameters import Choice, Number, spell
+from hybridan.scenario import FIELDS, Scenario, decibels
+
+MORE = (
+    *(name for name in FIELDS if name not in (*SLIDERS, "snr_b_db", "snr_e_db")),
+    "eve_offset_db",
+    "seed",
+)
+_PARTS = ("data", "spatial noise", "temporal noise")
+
+
+def panel(link: Link) -> Component:
+    """The five sliders, with everything else one click away."""
+    theta, alpha, n_a, n_e, snr = (slider(name, link) for name in SLIDERS)
+    more = [choice(n, link) if isinstance(KEYS[n], Choice) else field(n, link) for n in MORE]
+    return html.Section(
+        [
+            theta,
+            alpha,
+            html.Div(id="power-split"),
+            n_a,
+            n_e,
+            snr,
+            html.P(id="snr-note", className="note"),
+            html.Details([html.Summary("More settings"), html.Div(more)], id="more"),
+        ],
+        className="card controls",
+        **aria(label="Settings"),
+    )
+
+
+def readouts(scenario: Scenario) -> Fragments:
+    """What the panel derives from a scenario: the power bar and the SNR per subcarrier."""
+    shares = dict(zip(_PARTS, scenario.power_shares, strict=True))
+    if not scenario.dimensions.temporal:
+        shares = {"data": scenario.theta, "unused": 1 - scenario.theta}
+    classes = {part: f"part-{part.split()[0]}" for part in shares}
+    bar = [html.I(className=classes[p], style={"width": f"{s:.2%}"}) for p, s in shares.items()]
+    key = [html.Span([html.I(className=classes[p]), f"{s:.0%} {p}"]) for p, s in shares.items()]
+
+    bob, eve = (
+        exact(decibels(snr), 1) for snr in (scenario.subcarrier_snr_b, scenario.subcarrier_snr_e)
+    )
+    snr = f"{bob} dB" if bob == eve else f"{bob} dB at Bob, {eve} dB at Eve"
+    return {
+        "power-split": [html.Div(bar, className="bar"), html.Div(key, className="note key")],
+        "snr-note": f"Per subcarrier: {snr}",
+    }
+
+
+def slider(name: str, link: Link) -> Component:
+    """A slider that reports during the drag, with a box to type in."""
+    parameter = KEYS[name].on_page()
+    assert isinstance(parameter, Number)
+    low, high = parameter.limits
+    track = dmc.Slider(
+        id={"control": name, "kind": "slider"},
+        value=link[name],
+        min=low,
+        max=high,
+        step=parameter.step,
+        updatemode="drag",
+        thumbLabel=_spoken(name),
+        label=None,
+        thumbSize=20,
+    )
+    return _row(name, _box(name, link), track)
+
+
+def field(name: str, link: Link) -> Component:
+    """A box to type in."""
+    return _row(name, _box(name, link))
+
+
+def choice(name: str, link: Link) -> Component:
+    """A row of buttons, of which one is chosen."""
+    parameter = KEYS[name]
+    assert isinstance(parameter, Choice)
+    options = [
+        {"value": value, "label": html.Span(rich(words))}
+        for value, words in parameter.options.items()
+    ]
+    buttons = dmc.SegmentedControl(
+        id={"control": name, "kind": "choice"},
+        data=options,
+        value=link[name],
+        size="xs",
+        **aria(label=_spoken(name)),
+    )
+    return _row(name, buttons)
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    """ARIA attributes as keyword arguments."""
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def _box(name: str, link: Link) -> Component:
+    # Plain text, so that the server sees whatever was typed and can say what is wrong with it.
+    parameter = KEYS[name].on_page()
+    unsigned = isinstance(parameter, Number) and parameter.limits[0] >= 0
+    return dmc.TextInput(
+        id={"box": name},
+        value=spell(link[name]),
+        size="xs",
+        className="box",
+        autoComplete="off",
+        # A phone's decimal keypad has no minus sign.
+        inputProps={"inputMode": "decimal" if unsigned else "text", "title": parameter.allowed},
+        **aria(label=f"{_spoken(name)}, as a number"),
+    )
+
+
+def _row(name: str, *children: Component) -> Component:
+    parameter = KEYS[name]
+    words = parameter.title.removeprefix(parameter.symbol)
+    label = html.Span([html.B(rich(parameter.symbol)), words], className="label")
+    return html.Div([label, *children], id=f"control-{name}", className="control")
+
+
+def _spoken(name: str) -> str:
+    return KEYS[name].title.replace("_", " ").replace(" ·", ",")

@@ -1,0 +1,79 @@
+"""Which scenarios the explorer simulates along its horizontal axis."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+from hybridan import Bound, Scenario, bounds
+from hybridan.engine import Plan
+from hybridan.link import fits_page
+from hybridan.refinement import Task
+
+_SHARES = (0, 0.01, *(step / 50 for step in range(1, 50)), 0.99, 1)
+_GRIDS: dict[str, tuple[float, ...]] = {
+    "theta": _SHARES,
+    "alpha": _SHARES,
+    "n_a": (*range(1, 7), 8, 10, 12, 16, 20, 24, 32, 48, 64, 128),
+    "n_e": tuple(range(1, 17)),
+    "snr_db": tuple(range(-20, 61, 2)),
+}
+_HEAVY_SECONDS = 1.5
+_HEAVY_POINTS = 9
+_CHECK_POINTS = 4
+CHECKED = ("prop5_eve", "prop6", "prop8")
+"""Bounds stated at a θ or receiver of their own, which need exact values of their own."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points of a curve, with the bounds at each."""
+
+    axis: str
+    points: tuple[Scenario, ...]
+    bounds: tuple[dict[str, Bound], ...]
+    checks: dict[str, dict[float, Scenario]]
+    """For a bound stated away from the curve: what it does bound, at a few positions."""
+
+    @property
+    def task(self) -> Task:
+        """Everything to simulate."""
+        others = (scenario for check in self.checks.values() for scenario in check.values())
+        return Task(self.points, tuple(others))
+
+    def position(self, scenario: Scenario) -> float:
+        """Where a scenario lies on the axis."""
+        return getattr(scenario, self.axis)
+
+
+@lru_cache(maxsize=256)
+def curve_through(scenario: Scenario, axis: str) -> Curve:
+    """The curve on which a scenario lies. Moving along it gives the same one, from the cache."""
+    return _curve(_points(scenario, axis), axis)
+
+
+def _points(scenario: Scenario, axis: str) -> tuple[Scenario, ...]:
+    lowest = (scenario.n_s,) if axis == "n_a" else ()
+    points = []
+    for value in sorted({*lowest, *_GRIDS[axis]}):
+        with suppress(ValueError):  # the curve covers only the part of the axis that is possible
+            points.append(scenario.at(axis, value))
+    return tuple(filter(fits_page, points)) or (scenario,)
+
+
+@lru_cache(maxsize=256)
+def _curve(points: tuple[Scenario, ...], axis: str) -> Curve:
+    if Plan(points).seconds > _HEAVY_SECONDS:
+        points = tuple(points[index] for index in _spread(len(points), _HEAVY_POINTS))
+    claims = tuple(map(bounds, points))
+    checks = {}
+    for key in CHECKED:
+        stated = [each[key].scenario for each in claims]
+        if not set(stated) <= set(points) and (axis != "theta" or key == "prop5_eve"):
+            middles = _spread(len(points), 2 * _CHECK_POINTS + 1)[1::2]
+            checks[key] = {getattr(points[index], axis): stated[index] for index in middles}
+    return Curve(axis, points, claims, checks)
+
+
+def _spread(count: int, wanted: int) -> list[int]:
+    """Up to `wanted` evenly spaced indices, with both ends."""
+    return sorted({round(step * (count - 1) / (wanted - 1)) for step in range(wanted)})

@@ -1,0 +1,144 @@
+"""The explorer's three plots."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from components import figures
+from components.explorer.curve import Curve
+from components.figures import AMBER, BOB, EVE, GREY, LOSS, PINK, SECRECY, Figure, Trace
+from hybridan import Scenario, closed_forms
+from hybridan.propositions import LARGE_N_A
+from hybridan.refinement import Estimates
+from hybridan.results import Averages
+from hybridan.scenario import AXES
+
+_VISIBLE_CLIPPING = 0.01  # bits/s/Hz
+
+
+@dataclass(frozen=True)
+class Plots:
+    """Draws a curve with whatever has been simulated of it so far."""
+
+    scenario: Scenario
+    curve: Curve
+    estimates: Estimates
+    here: Averages | None
+    """The result at the current setting."""
+
+    def all(self) -> dict[str, Figure]:
+        """Each figure, by the id of its graph."""
+        return {"plot": self._secrecy(), "plot-rates": self._rates(), "plot-loss": self._loss()}
+
+    def _secrecy(self) -> Figure:
+        traces = [
+            *self._exact("secrecy", "Exact", SECRECY, width=3),
+            *self._unclipped("secrecy", SECRECY),
+            *self._bound("prop4", "Prop. 4, 5", PINK),
+            *self._bound("sharper", "Sharper", AMBER, "dot"),
+            *self._bound("prop6", "Prop. 6 (θ*)", GREY, "dashdot"),
+            *self._check("prop6", "secrecy_unclipped", "Exact, θ*", GREY),
+            *self._marker("secrecy", SECRECY),
+        ]
+        return self._figure(traces, "secrecy_unclipped", main=True)
+
+    def _rates(self) -> Figure:
+        points = self.curve.points
+        x, y = list(map(self.curve.position, points)), list(map(closed_forms.bob_rate, points))
+        traces = [
+            *self._exact("bob", "Bob", BOB),
+            *figures.closed_form("bob_approx", "(74)", x, y, [*map(LARGE_N_A.is_met, points)], BOB),
+            *self._exact("eve", "Eve", EVE),
+            *self._bound("prop5_eve", "(26)", EVE),
+            *self._check("prop5_eve", "eve", "Eve, per<br>subcarrier", EVE),
+            *self._marker("bob", BOB),
+            *self._marker("eve", EVE),
+        ]
+        return self._figure(traces, "eve")
+
+    def _loss(self) -> Figure:
+        traces = [
+            *self._exact("loss", "Exact", LOSS),
+            *self._unclipped("loss", LOSS),
+            *self._bound("corollary1", "Cor. 1", GREY, "dashdot"),
+            *self._bound("prop7", "Prop. 7", PINK, "dot", symbol="square-open"),
+            *self._bound("prop8", "Prop. 8", AMBER),
+            *self._check("prop6", "loss_unclipped", "Exact, θ*", GREY),
+            *self._check("prop8", "loss_unclipped", "Exact, θ=1", AMBER),
+            *self._marker("loss", LOSS),
+        ]
+        return self._figure(traces, "loss_unclipped")
+
+    @cached_property
+    def _ready(self) -> list[Scenario]:
+        return [point for point in self.curve.points if point in self.estimates]
+
+    @cached_property
+    def _averages(self) -> Averages | None:
+        return self.estimates.along(self._ready) if self._ready else None
+
+    def _exact(self, quantity: str, name: str, colour: str, width: float = 2.5) -> list[Trace]:
+        if self._averages is None:
+            return []
+        x = list(map(self.curve.position, self._ready))
+        return figures.simulated(
+            quantity, name, x, getattr(self._averages, quantity), colour, width
+        )
+
+    def _unclipped(self, quantity: str, colour: str) -> list[Trace]:
+        """What the bounds are about, where it differs from the rate clipped at zero."""
+        result = self._averages
+        if result is None:
+            return []
+        if np.max(result.secrecy.mean - result.secrecy_unclipped.mean) < _VISIBLE_CLIPPING:
+            return []
+        return self._exact(f"{quantity}_unclipped", "Unclipped", colour, width=1)
+
+    def _bound(
+        self, key: str, name: str, colour: str, dash: str = "dash", symbol: str = "diamond-open"
+    ) -> list[Trace]:
+        stated = {
+            self.curve.position(each[key].scenario): each[key]
+            for each in self.curve.bounds
+            if key in each
+        }  # along θ, a bound with a θ of its own comes down to one point
+        if not stated:
+            return []
+        y, met = [b.value for b in stated.values()], [not b.unmet for b in stated.values()]
+        return figures.closed_form(key, name, list(stated), y, met, colour, dash, symbol)
+
+    def _check(self, key: str, quantity: str, name: str, colour: str) -> list[Trace]:
+        check = self.curve.checks.get(key, {})
+        if not (check and all(s in self.estimates for s in check.values())):
+            return []
+        exact = getattr(self.estimates.along(check.values()), quantity)
+        x = list(check)
+        return [
+            figures.simulated_points(f"{key}_exact", name, x, exact, colour, symbol="circle-open")
+        ]
+
+    def _marker(self, quantity: str, colour: str) -> list[Trace]:
+        if self.here is None:
+            return []
+        key, size = ("current", 13) if quantity == "secrecy" else (f"current_{quantity}", 9)
+        x, estimate = [self.curve.position(self.scenario)], getattr(self.here, quantity)
+        ring = {"color": "#ffffff", "width": 2}
+        dot = figures.simulated_points(
+            key, "Your setting", x, estimate, colour, size=size, line=ring
+        )
+        return [dot | {"showlegend": False}]
+
+    def _figure(self, traces: list[Trace], widest: str, main: bool = False) -> Figure:
+        # Bob's rate without Eve is a ceiling that θ, α and N_E cannot move, so the axis stays put.
+        low, high = 0.0, closed_forms.bob_rate(self.curve.points[-1].at("theta", 1))
+        if self._averages is not None:
+            means = getattr(self._averages, widest).mean
+            high = max(high, means.max(), self._averages.bob.mean.max())
+            low = means.min() if means.min() < -0.02 * high else 0.0
+        xaxis = figures.parameter_axis(AXES[self.curve.axis], short=not main)
+        yaxis = figures.rate_axis(low, high)
+        for trace in traces:
+            if trace["meta"] in self.curve.bounds[0] and min(trace["y"]) > yaxis["range"][1]:
+                trace["name"] += " ↑"  # off the top of the plot
+        return figures.figure(traces, xaxis, yaxis, small=not main)

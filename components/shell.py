@@ -1,0 +1,93 @@
+"""The frame around every page: theme, header, footer and routing."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+import flask
+from dash import Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+from plotly.offline import get_plotlyjs, get_plotlyjs_version
+
+from components import live
+from components.controls import aria
+from components.page import Page
+from hybridan import __version__
+from hybridan.link import read_link
+
+TAGLINE = "Alice hides her data from Eve with noise that cancels at Bob."
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body>
+<noscript>hybridan needs JavaScript.</noscript>
+{%app_entry%}<script src="PLOTLY"></script>{%config%}{%scripts%}{%renderer%}
+</body>
+</html>"""
+_THEME: Any = {"primaryColor": "indigo", "primaryShade": 7, "fontFamily": "system-ui, sans-serif"}
+
+
+def install(app: Dash, pages: Mapping[str, Page]) -> None:
+    """Give the app its frame, and show whichever page the address names."""
+    index = INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+    app.index_string = index.replace("PLOTLY", _serve_plotly(app))
+    frame = [_header(app), html.Main(id="page"), _footer(), dcc.Location(id="location")]
+    app.layout = dmc.MantineProvider(
+        [*frame, live.toast()], theme=_THEME, defaultColorScheme="auto"
+    )
+
+    @app.callback(
+        Output("page", "children"),
+        Input("location", "pathname"),
+        State("location", "search"),
+        prevent_initial_call=False,
+    )
+    def show(pathname: object, search: object) -> list[Component]:
+        root = app.get_relative_path("/")
+        page = pages.get(f"{pathname}/".removeprefix(root).strip("/"))
+        if page is None:
+            home = html.A("Go to the explorer.", href=root)
+            return [html.P(["There is no page at this address. ", home], className="card missing")]
+        link, _ = read_link(search if isinstance(search, str) else "")  # the gate shows notices
+        opened = {"path": page.path, "title": f"{page.title} · hybridan", "root": root}
+        return [page.layout(link), dcc.Store(id="opened", data=opened)]
+
+
+def _serve_plotly(app: Dash) -> str:
+    """Serve the plotly.js that comes with the plotly package, and give its address."""
+    name = f"_plotly-{get_plotlyjs_version()}.js"
+
+    @app.server.get(f"{app.config.routes_pathname_prefix}{name}")
+    def plotly_js() -> flask.Response:
+        forever = {"Cache-Control": "public, max-age=31536000, immutable"}
+        return flask.Response(get_plotlyjs(), mimetype="text/javascript", headers=forever)
+
+    return app.get_relative_path(f"/{name}")
+
+
+def _header(app: Dash) -> Component:
+    logo = html.Img(src=app.get_asset_url("icon.svg"), alt="")
+    theme = dmc.ColorSchemeToggle(
+        lightIcon="☀", darkIcon="☾", variant="default", **aria(label="Switch light and dark")
+    )
+    return html.Header(
+        [
+            html.H1(
+                html.A([logo, "hybridan"], href=app.get_relative_path("/"), title="Start over")
+            ),
+            html.P(TAGLINE, className="tagline"),
+            theme,
+        ],
+        className="masthead",
+    )
+
+
+def _footer() -> Component:
+    paper = html.A(
+        "Hybrid Spatio-Temporal Artificial Noise Design for Secure MIMOME-OFDM Systems",
+        href="https://doi.org/10.1109/TVT.2016.2600255",
+    )
+    credit = (
+        f"hybridan {__version__}. Equation numbers are those of El Shafie, Ding and Al-Dhahir, "
+    )
+    return html.Footer([credit, paper, " (2017)."], className="note colophon")

@@ -1,0 +1,38 @@
+"""Our own labels, with subscripts: N_A, N_cp, Γ_B. Never pass these a user's text."""
+
+import re
+from typing import Any
+
+from dash import html
+
+from hybridan.results import Estimate, decimals_for
+
+_SUBSCRIPT = re.compile(r"(?<=[NΓγ²])_([A-Za-z]+)")
+
+
+def rich(text: str) -> list[Any]:
+    """Text as Dash children."""
+    parts = _SUBSCRIPT.split(text)
+    return [html.Sub(part) if index % 2 else part for index, part in enumerate(parts) if part]
+
+
+def markup(text: str) -> str:
+    """Text for Plotly.
+
+    >>> markup("N_A/N_cp")
+    'N<sub>A</sub>/N<sub>cp</sub>'
+    """
+    return _SUBSCRIPT.sub(r"<sub>\1</sub>", text)
+
+
+def measured(estimate: Estimate) -> html.Span:
+    """A simulated number, which never appears without its interval."""
+    decimals = decimals_for(estimate.ci95)
+    mean = exact(estimate.mean, decimals)
+    interval = html.Span(f" ± {estimate.ci95:.{decimals}f}", className="interval")
+    return html.Span([mean, interval], className="measured")
+
+
+def exact(value: float, decimals: int = 3) -> str:
+    """A number with a true minus sign."""
+    return f"{value:z.{decimals}f}".replace("-", "−")

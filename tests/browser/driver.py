@@ -1,0 +1,74 @@
+"""What a person does with a page, for the browser tests."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+
+
+class Driver:
+    def __init__(self, page, root):
+        self.page, self.errors = page, []
+        page.set_default_timeout(90_000)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on("request", lambda r: self._check_host(r.url, root))
+
+    def _check_host(self, url, root):
+        if not url.startswith((root, "data:", "blob:")):
+            self.errors.append(f"a request to {url}")
+
+    def settle(self, state="done"):
+        self.page.wait_for_selector(f"#status[data-state={state}]", state="attached")
+        return self
+
+    def reach(self, **expected):
+        """Wait until the link holds these values and the page is done."""
+        self.page.wait_for_function(
+            """(expected) => Object.entries(expected).every(
+                ([name, text]) => new URLSearchParams(location.search).get(name) === text)""",
+            arg=expected,
+        )
+        return self.settle()
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
+
+    @property
+    def trials(self):
+        return int(self.page.get_attribute("#status", "data-trials"))
+
+    def plot(self, expression, graph="plot"):
+        return self.page.eval_on_selector(f"#{graph} .js-plotly-plot", f"(plot) => {expression}")
+
+    def trace(self, meta, graph="plot"):
+        return self.plot(f"plot.data.find(({{meta}}) => meta === '{meta}')", graph)
+
+    def thumb(self, name):
+        return self.page.locator(f"#control-{name} [role=slider]")
+
+    def box(self, name):
+        return self.page.locator(f"#control-{name} .box input")
+
+    def type(self, name, text):
+        if not self.box(name).is_visible():
+            self.page.click("#more > summary")
+        self.box(name).fill(text)
+        self.box(name).press("Enter")
+
+    def choose(self, name, value):
+        self.page.locator(f"#control-{name} input[value={value}] + label").click()
+
+    def drag(self, name, shares, each=lambda: None):
+        """Drag a slider through shares of its track, and call `each` at every stop."""
+        track = self.page.locator(f"#control-{name} .mantine-Slider-trackContainer").bounding_box()
+        self.thumb(name).hover()
+        self.page.mouse.down()
+        for share in shares:
+            self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 8)
+            self.page.wait_for_timeout(50)
+            each()
+        self.page.mouse.up()
+
+    def fits_the_window(self):
+        return self.page.evaluate("document.documentElement.scrollWidth <= screen.width")

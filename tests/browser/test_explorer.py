@@ -1,0 +1,200 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+import hybridan as hy
+from hybridan.link import SLIDERS
+from tests.browser.driver import PHONE
+from tests.harness import free_port, serve
+
+
+def assert_shows(user, scenario, axis="theta", seed=0):
+    line = user.trace("secrecy")
+    assert line["y"] == approx(
+        hy.sweep(scenario, axis, line["x"], user.trials, seed).secrecy.mean, abs=1e-8
+    )
+    assert user.trace("current")["x"] == [getattr(scenario, axis)]
+
+
+def test_the_first_screen(visit):
+    user = visit()
+    assert_shows(user, hy.Scenario())
+    expected = hy.simulate(hy.Scenario(), user.trials)
+    assert expected.secrecy.ci95 <= 0.005 * expected.bob.mean
+    assert user.page.inner_text("#rate-secrecy") == repr(expected.secrecy)
+    assert f"{user.trials} draws" in user.page.inner_text("#status")
+    for selector in ("#plot", "#rate-secrecy", *(f"#control-{name}" for name in SLIDERS)):
+        expect(user.page.locator(selector)).to_be_in_viewport(ratio=1)
+    assert user.page.locator("#bounds tbody tr").count() == 8
+    assert user.page.inner_text("#notice") == "" and user.query == {}
+
+
+def test_a_long_drag_moves_the_curve_and_ends_on_the_last_value(visit):
+    user = visit("/?n_fft=16&n_cp=16&n_a=40")
+    entries = user.page.evaluate("history.length")
+    curves, ranges = set(), set()
+
+    def look():
+        curves.add(tuple(user.trace("secrecy")["y"]))
+        ranges.add(tuple(user.plot("plot.layout.yaxis.range")))
+
+    user.drag("snr_db", np.linspace(0.5, -0.05, 45), look)
+    assert len(curves) >= 5 and len(ranges) == 1
+    user.reach(snr_db="-20")
+    assert_shows(user, hy.Scenario(n_fft=16, n_a=40, snr_b_db=-20, snr_e_db=-20))
+    assert user.box("snr_db").input_value() == "-20"
+    assert user.plot("plot.layout.yaxis.range[1]") < 1  # it fits again once the drag is over
+    assert user.page.evaluate("history.length") == entries
+
+
+def test_one_request_is_in_flight_at_a_time(visit):
+    user = visit()
+    user.drag("alpha", np.linspace(0.5, 1.05, 20))
+    user.reach(alpha="1")
+    spans = user.page.evaluate(
+        """performance.getEntriesByType("resource").filter(({name}) => name.endsWith("_slice"))
+            .map(({startTime, responseStart}) => [startTime, responseStart])"""
+    )
+    assert len(spans) > 3 and (np.diff(np.ravel(spans)) >= 0).all()
+
+
+def test_the_link_survives_reload_back_and_pasting(visit, url):
+    user = visit("/?n_a=20&x=alpha&seed=1")
+    user.type("theta", "0,4")
+    user.reach(theta="0.4")
+    assert_shows(user, hy.Scenario(n_a=20, theta=0.4), "alpha", seed=1)
+    curve, link = user.trace("secrecy")["y"], user.page.evaluate("location.search")
+
+    user.page.reload()
+    assert user.settle().trace("secrecy")["y"] == curve
+    user.page.goto(f"{url}/?n_e=1&trials=4")
+    user.settle().page.go_back()
+    assert user.settle().trace("secrecy")["y"] == curve
+    assert user.thumb("theta").get_attribute("aria-valuenow") == "0.4"
+    assert visit(f"/{link}").trace("secrecy")["y"] == curve
+
+
+def test_every_slider_can_be_the_axis_and_answers_the_keyboard(visit):
+    user = visit("/?n_fft=16&n_cp=8&nu=8&n_a=40&x=alpha")
+    scenario = hy.Scenario(n_fft=16, n_cp=8, nu=8, n_a=40)
+    for axis, value in zip(SLIDERS, (0.51, 0.51, 41, 3, 21), strict=True):
+        user.choose("x", axis)
+        user.thumb(axis).press("ArrowRight")
+        user.reach(**{axis: str(value)}, x=None if axis == "theta" else axis)
+        scenario = scenario.at(axis, value)
+        assert_shows(user, scenario, axis)
+
+
+def test_more_settings(visit):
+    user = visit("/?n_a=40")
+    typed = {"n_b": 3, "n_s": 3, "n_fft": 32, "n_cp": 10, "nu": 8, "var_b": 2, "var_e": 0.5}
+    for name, value in (typed | {"eve_offset_db": -3, "seed": 7}).items():
+        user.type(name, str(value))
+    user.choose("eve", "per_subcarrier")
+    user.reach(eve="per_subcarrier", seed="7")
+    assert_shows(user, hy.Scenario(**typed, n_a=40, snr_e_db=17, eve="per_subcarrier"), seed=7)
+
+
+def test_bad_typing_is_named_and_the_plot_stays(visit):
+    user = visit()
+    curve = user.trace("secrecy")["y"]
+    for name, text, allowed in [
+        ("theta", "2", "from 0 to 1"),
+        ("theta", "NaN", "from 0 to 1"),
+        ("n_a", "<b>x</b>", "from 1 to 128"),
+        ("n_s", "3", "n_b = 2"),
+        ("nu", "17", "n_cp = 16"),
+        ("n_fft", "99999999", "from 1 to"),
+    ]:
+        before = user.box(name).input_value()
+        user.type(name, text)
+        for words in (text, name, allowed):
+            expect(user.page.locator("#notice")).to_contain_text(words)
+        expect(user.box(name)).to_have_value(before)
+        assert user.settle().trace("secrecy")["y"] == curve and user.query == {}
+    user.type("alpha", "1")
+    expect(user.page.locator("#notice")).to_be_empty()
+
+
+def test_a_bad_link_keeps_its_valid_parts(visit):
+    user = visit("/?n_a=20&theta=2&n_s=5&<img src=x>=1")
+    notice = user.page.inner_text("#notice")
+    assert all(words in notice for words in ("theta", "n_s", "<img src"))
+    assert user.query == {"n_a": "20"}
+    assert_shows(user, hy.Scenario(n_a=20))
+    user.page.click("#dismiss")
+    expect(user.page.locator("#notice")).to_be_empty()
+
+
+def test_a_forced_change_is_announced_and_undone_within_the_drag(visit):
+    user, notices = visit("/?trials=4"), []
+
+    def look():
+        user.page.wait_for_timeout(600)
+        notices.append(user.page.inner_text("#notice"))
+
+    user.drag("n_a", [-0.05, -0.06, -0.07, 1.05], look)
+    user.reach(n_a="128", n_s=None)
+    assert any("n_s" in notice and "lowered to 1" in notice for notice in notices)
+
+
+def test_refining_further_keeps_the_zoom_and_goes_into_the_link(visit):
+    user = visit("/?trials=16")
+    area = user.page.locator("#plot .nsewdrag").bounding_box()
+    user.page.mouse.move(area["x"] + 100, area["y"] + 80)
+    user.page.mouse.down()
+    user.page.mouse.move(area["x"] + 300, area["y"] + 200, steps=5)
+    user.page.mouse.up()
+    user.page.wait_for_timeout(400)
+    ranges = "[...plot.layout.xaxis.range, ...plot.layout.yaxis.range]"
+    zoom = user.plot(ranges)
+    assert zoom[0] > 0.1 and zoom[2] > 1
+    user.page.click("#refine")
+    assert user.reach(trials="64").trials == 64
+    assert user.plot(ranges) == zoom
+
+
+def test_sixteen_antennas_at_eve_still_refine(visit):
+    user = visit("/?n_e=16", wait=False)
+    user.page.wait_for_function("document.querySelector('#status')?.dataset.trials > 2")
+    assert np.isfinite(user.trace("secrecy")["y"]).all()
+    user.type("n_e", "2")
+    assert_shows(user.reach(n_e=None), hy.Scenario())
+
+
+def test_it_recovers_when_the_server_comes_back(visit, tmp_path):
+    port = free_port()
+    with serve(tmp_path, port) as root:
+        user = visit("/?trials=4", root=root)
+    user.type("n_a", "20")
+    user.settle("error")
+    assert user.trace("secrecy")
+    with serve(tmp_path, port):
+        assert_shows(user.reach(n_a="20"), hy.Scenario(n_a=20))
+    user.errors[:] = [error for error in user.errors if "ERR_CONNECTION" not in error]
+
+
+def test_on_a_phone_each_slider_shares_the_screen_with_the_plot(visit):
+    user = visit(**PHONE)
+    assert user.fits_the_window() and user.plot("plot.layout.dragmode") is False
+    for name in SLIDERS:
+        user.thumb(name).scroll_into_view_if_needed()
+        expect(user.page.locator("#plot")).to_be_in_viewport(ratio=0.99)
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_the_theme_follows_the_system_and_the_button(visit, scheme):
+    page = visit(color_scheme=scheme).page
+    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", scheme)
+    page.get_by_label("Switch light and dark").click()
+    expect(page.locator("html")).not_to_have_attribute("data-mantine-color-scheme", scheme)
+
+
+def test_an_unknown_address_says_so(visit):
+    expect(visit("/nowhere", wait=False).page.locator("main")).to_contain_text("no page")
+
+
+def test_python_app_py_serves_it_too(visit, tmp_path):
+    with serve(tmp_path, command=("app.py",)) as root:
+        assert_shows(visit("/?trials=4", root=root), hy.Scenario())
