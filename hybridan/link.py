@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from hybridan.channels import SEED
-from hybridan.engine.cost import dense_order
+from hybridan.engine.plan import best_route
 from hybridan.montecarlo import TRIALS
 from hybridan.parameters import Choice, Number, Parameter, quote, spell
 from hybridan.scenario import AXES, FIELDS, SNR_DB, Scenario
 
 SLIDERS = ("theta", "alpha", "n_a", "n_e", "snr_db")
-MAX_PAGE_ORDER = 2560
-"""The largest N·(N_s + N_E) on a page, where one draw has to take about a second at most."""
+PAGE_SECONDS, PAGE_BYTES = 0.8, 250 * 2**20
+"""The most that one draw of one point may take on a page, by the engine's estimate."""
 
 AXIS = Choice(
     name="x",
@@ -104,8 +104,9 @@ class Link:
         scenario = _set(self.scenario, name, value)
         if on_page and not fits_page(scenario):
             raise ValueError(
-                f"{parameter.mention} cannot be {spell(value)} on this page, where "
-                f"n_fft·(n_s + n_e) must be at most {MAX_PAGE_ORDER}. The library goes further."
+                f"{parameter.mention} cannot be {spell(value)} on this page, where a draw must "
+                f"take at most {PAGE_SECONDS} s and {PAGE_BYTES // 2**20} MB. Lower n_fft, nu or "
+                "the antennas at Bob and Eve, or use the command line, which goes further."
             )
         return replace(self, scenario=scenario)
 
@@ -123,7 +124,8 @@ def read_link(query: str, *, on_page: bool = True) -> tuple[Link, list[Notice]]:
 
 def fits_page(scenario: Scenario) -> bool:
     """Whether a scenario is small enough to be computed live."""
-    return dense_order(scenario) <= MAX_PAGE_ORDER
+    route = best_route([replace(scenario, theta=0.5, alpha=0.5, eve="joint")])  # the dearest case
+    return route.seconds <= PAGE_SECONDS and route.memory <= PAGE_BYTES
 
 
 def _set(scenario: Scenario, name: str, value: Any) -> Scenario:

@@ -24,7 +24,8 @@ CHECKPOINTS = (*range(32, 128, 16), 128, 160, 192, 256, 384, 512, 768, 1024, 153
 _FIRST_DRAWS = 2  # the fewest that have an interval
 _FIRST_ANSWER_SECONDS = 0.3
 _STEP_SECONDS = 0.015
-_BATCH_SECONDS = 1.5
+_BATCH_SECONDS = 0.4
+_WORTH_SPLITTING = 0.8  # points that share nearly all their work stay together
 
 
 @dataclass(frozen=True)
@@ -129,9 +130,11 @@ def _batches(task: Task) -> tuple[_Batch, ...]:
 
     def deal(scenarios: tuple[Scenario, ...]) -> tuple[_Batch, ...]:
         plan = Plan(scenarios)
-        if plan.seconds <= _BATCH_SECONDS or len(scenarios) == 1:
-            return (_Batch(scenarios, plan),)
-        return deal(scenarios[::2]) + deal(scenarios[1::2])
+        if plan.seconds > _BATCH_SECONDS and len(scenarios) > 1:
+            halves = scenarios[::2], scenarios[1::2]
+            if max(Plan(half).seconds for half in halves) < _WORTH_SPLITTING * plan.seconds:
+                return deal(halves[0]) + deal(halves[1])
+        return (_Batch(scenarios, plan),)
 
     return deal(tuple(dict.fromkeys(task.watched + task.others)))
 

@@ -54,11 +54,11 @@ class Scenario:
     n_s: int = _number(
         2, "N_s", "data streams", **_count(1, 256, on_page=16), at_most=("n_a", "n_b")
     )
-    n_fft: int = _number(64, "N", "subcarriers", **_count(1, 32768, on_page=1024))
+    n_fft: int = _number(64, "N", "subcarriers", **_count(1, 32768, on_page=4096))
     n_cp: int = _number(
-        16, "N_cp", "prefix samples", **_count(0, 32768, on_page=1024), at_most=("n_fft",)
+        16, "N_cp", "prefix samples", **_count(0, 32768, on_page=4096), at_most=("n_fft",)
     )
-    nu: int = _number(16, "ν", "channel memory", **_count(0, 4096, on_page=128), at_most=("n_cp",))
+    nu: int = _number(16, "ν", "channel memory", **_count(0, 4096, on_page=512), at_most=("n_cp",))
     theta: float = _number(0.5, "θ", "share of power for data", **_SHARE)
     alpha: float = _number(0.5, "α", "spatial share of the noise", **_SHARE)
     snr_b_db: float = _number(20.0, "Γ_B", "Bob's SNR per block", **_SNR, page_limits=(-20, 60))

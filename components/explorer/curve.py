@@ -17,8 +17,8 @@ _GRIDS: dict[str, tuple[float, ...]] = {
     "n_e": tuple(range(1, 17)),
     "snr_db": tuple(range(-20, 61, 2)),
 }
-_HEAVY_SECONDS = 1.5
-_HEAVY_POINTS = 9
+_THINNING = ((0.06, 19), (0.5, 10))
+"""A curve that takes more than these seconds a draw gets only this many points, if that helps."""
 _CHECK_POINTS = 4
 CHECKED = ("prop5_eve", "prop6", "prop8")
 """Bounds stated at a θ or receiver of their own, which need exact values of their own."""
@@ -62,8 +62,10 @@ def _points(scenario: Scenario, axis: str) -> tuple[Scenario, ...]:
 
 @lru_cache(maxsize=256)
 def _curve(points: tuple[Scenario, ...], axis: str) -> Curve:
-    if Plan(points).seconds > _HEAVY_SECONDS:
-        points = tuple(points[index] for index in _spread(len(points), _HEAVY_POINTS))
+    for most, count in _THINNING:
+        fewer = tuple(points[index] for index in _spread(len(points), count))
+        if (seconds := Plan(points).seconds) > most and Plan(fewer).seconds < 0.7 * seconds:
+            points = fewer
     claims = tuple(map(bounds, points))
     checks = {}
     for key in CHECKED:

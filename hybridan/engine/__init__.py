@@ -1,6 +1,6 @@
 """Exact rates without the paper's large matrices. docs/engine.md derives the algebra.
 
-taps → `covariances` (once per channel) → `receivers` (once per point), arranged by a `Plan`
+taps → `covariances` (once per channel) → `receivers` (once per point), in a `Plan` of `steps`
 """
 
 from numpy import errstate, isfinite

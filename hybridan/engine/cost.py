@@ -1,56 +1,72 @@
-"""Rough costs of the engine's steps, in seconds on one ordinary core, and its size limit."""
+"""Rough costs of the engine's steps, in seconds on one ordinary core, and their memory.
 
+They are formulas and not measurements, so that every machine makes the same choices and ends on
+the same bits.
+"""
+
+from hybridan.engine.corners import from_transmit_side
+from hybridan.engine.covariances import Temporal
 from hybridan.scenario import Scenario
 
-MAX_ORDER = 12288
-"""The largest N·(N_s + N_E) with temporal noise. It takes about 5 GB."""
-
-_MAX_ENTRIES = 2**27
-_CALL = 4e-5
+_CALL = 3e-5
 
 
-def dense_order(scenario: Scenario) -> int:
-    """The order of the Gram matrix behind the temporal noise."""
-    return scenario.n_fft * (scenario.n_s + scenario.n_e)
-
-
-def check_size(scenario: Scenario, temporal: bool) -> None:
-    """Refuse, before anything is allocated, a scenario that would exhaust the memory."""
-    if temporal and dense_order(scenario) > MAX_ORDER:
-        raise ValueError(
-            f"n_fft·(n_s + n_e) must be at most {MAX_ORDER} when there is temporal noise, not "
-            f"{scenario.n_fft}·({scenario.n_s} + {scenario.n_e}) = {dense_order(scenario)}."
-        )
-    antennas = scenario.n_b + scenario.n_e
-    entries = scenario.n_fft * antennas**2 + (scenario.nu + 1) * antennas * scenario.n_a
-    if entries > _MAX_ENTRIES:
-        raise ValueError(
-            f"n_fft·(n_b + n_e)² + (nu + 1)·(n_b + n_e)·n_a must be at most {_MAX_ENTRIES}, "
-            f"not {entries}."
-        )
-
-
-def preparation(scenario: Scenario, temporal: bool) -> float:
+def preparation(scenario: Scenario, wanted: Temporal) -> float:
     """Drawing a channel and preparing its covariances."""
-    antennas = scenario.n_b + scenario.n_e
-    lags = 2e-10 * (antennas * (scenario.nu + 1)) ** 2 * scenario.n_a
-    blocks = 8 * _CALL + lags + _blocks(scenario.n_fft, antennas)
-    return blocks + temporal * 2 * _factorisation(dense_order(scenario))
+    s, antennas = scenario, scenario.n_b + scenario.n_e
+    lags = (2e-8 + 2e-10 * antennas * (s.nu + 1)) * antennas * (s.nu + 1) * s.n_a
+    seconds = 10 * _CALL + lags + 4 * _blocks(s.n_fft, antennas)
+    if Temporal.MATRIX in wanted:
+        order = s.n_fft * (s.n_s + s.n_e)
+        return seconds + 1.2 * (_factorisation(order) - _factorisation(s.n_fft * s.n_e) / 2)
+    if Temporal.BLOCKS in wanted:
+        return seconds + 10 * _CALL + 8 * s.n_b / antennas * _factorisation(corner_order(s))
+    return seconds
 
 
-def point(receiver: str, n_fft: int, n_e: int) -> float:
-    """Eve's rate at one setting of the powers."""
-    return 2 * (_factorisation(n_fft * n_e) if receiver == "joint" else _blocks(n_fft, n_e))
+def per_subcarrier(scenario: Scenario) -> float:
+    """The per-subcarrier receiver at one setting of the powers."""
+    return 2 * _blocks(scenario.n_fft, scenario.n_e)
 
 
-def line(n_fft: int, n_e: int) -> float:
-    """The joint receiver's rate at every point of a line."""
-    return 6 * point("joint", n_fft, n_e)
+def joint(scenario: Scenario) -> float:
+    """The joint receiver at one setting of the powers, from the whole matrix."""
+    return 2 * _factorisation(scenario.n_fft * scenario.n_e)
+
+
+def line(scenario: Scenario) -> float:
+    """The same at every point of a line."""
+    return 6 * joint(scenario)
+
+
+def joint_by_corners(scenario: Scenario) -> float:
+    """The joint receiver at one setting of the powers, from the corners."""
+    s, antennas = scenario, scenario.n_b + scenario.n_e
+    dense = 3 * _factorisation(corner_order(s))
+    if from_transmit_side(s.n_a, antennas):
+        dense *= 0.3 + 0.7 * (s.n_a / antennas) ** 2
+    return 2 * (5 * _CALL + 5 * _blocks(s.n_fft, antennas) + dense)
+
+
+def corner_order(scenario: Scenario) -> int:
+    """The order of the dense matrices that the corners need."""
+    return 2 * scenario.nu * (scenario.n_b + scenario.n_e)
+
+
+def memory(scenario: Scenario, wanted: Temporal) -> int:
+    """Roughly the most bytes that one draw holds at once."""
+    s, antennas = scenario, scenario.n_b + scenario.n_e
+    entries = 12 * s.n_fft * antennas**2 + 4 * (s.nu + 1) * antennas * s.n_a
+    if Temporal.MATRIX in wanted:
+        entries += 3 * (s.n_fft * (s.n_s + s.n_e)) ** 2
+    elif wanted:
+        entries += 3 * corner_order(s) ** 2
+    return 16 * entries
 
 
 def _factorisation(order: int) -> float:
-    return _CALL + 5e-9 * order**2 + 4e-11 * order**3
+    return _CALL + 6e-9 * order**2 + 4.5e-11 * order**3
 
 
 def _blocks(count: int, order: int) -> float:
-    return _CALL + 2e-8 * count * order**2
+    return count * (1e-7 + 1.2e-8 * order**2)

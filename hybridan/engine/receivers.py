@@ -2,9 +2,10 @@
 
 S, P and T are the covariances of data, spatial noise and temporal noise. Each row of `powers` is
 a point (a, b, c): the three symbol powers over Eve's thermal noise.
-"""
 
-from collections.abc import Callable
+A result that is [point, antenna] holds the nats of an Eve with one antenna, with two, and so on.
+With her rows in antenna order, these are partial sums along one Cholesky factor's diagonal.
+"""
 
 import numpy as np
 
@@ -17,23 +18,17 @@ from hybridan.engine.linalg import (
     subcarrier_blocks,
 )
 
-Receiver = Callable[[Covariances, Real], Real]
-"""Gives [point, antenna]: the nats of an Eve with one antenna, with two, and so on.
-
-With Eve's rows in antenna order, these are partial sums along one Cholesky factor's diagonal.
-"""
-
 _WITHOUT_DATA = np.array([0.0, 1.0, 1.0])
 _ENTRIES_AT_ONCE = 2**14
 
 
 def per_subcarrier(covariances: Covariances, powers: Real) -> Real:
-    """Equation (13): Eve ignores how the temporal noise ties the subcarriers together."""
+    """Equation (13), as [point, antenna]: Eve ignores what ties the subcarriers together."""
 
     def log_dets(points: Real) -> Real:
         blocks = _block_part(covariances, points)
-        if covariances.temporal is not None:
-            blocks += np.multiply.outer(points[:, 2], subcarrier_blocks(covariances.temporal))
+        if covariances.temporal_blocks is not None:
+            blocks += np.multiply.outer(points[:, 2], covariances.temporal_blocks)
         return log_pivots(np.linalg.cholesky(blocks)).sum(axis=1)
 
     size = max(_ENTRIES_AT_ONCE // covariances.data.size, 1)
@@ -43,7 +38,7 @@ def per_subcarrier(covariances: Covariances, powers: Real) -> Real:
 
 
 def joint(covariances: Covariances, powers: Real) -> Real:
-    """Equation (11): Eve decodes all the subcarriers together."""
+    """Equation (11), as [point, antenna]: Eve decodes all the subcarriers together."""
 
     def log_dets(point: Real) -> Real:
         factor = cholesky_transposed(_whole(covariances, _block_part(covariances, point), point[2]))
@@ -52,7 +47,15 @@ def joint(covariances: Covariances, powers: Real) -> Real:
     return np.cumsum([log_dets(p) - log_dets(p * _WITHOUT_DATA) for p in powers], axis=1)
 
 
-RECEIVERS: dict[str, Receiver] = {"joint": joint, "per_subcarrier": per_subcarrier}
+def joint_by_corners(covariances: Covariances, powers: Real) -> Real:
+    """`joint` with all antennas, as [point], at a cost linear in N."""
+
+    def log_det(point: Real) -> float:
+        assert covariances.corners is not None
+        blocks = _block_part(covariances, point) + point[2] * covariances.spatial
+        return covariances.corners.log_det(blocks, point[2])
+
+    return np.array([log_det(point) - log_det(point * _WITHOUT_DATA) for point in powers])
 
 
 def joint_along_line(covariances: Covariances, powers: Real, origin: Real) -> Real:

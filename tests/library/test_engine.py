@@ -8,6 +8,8 @@ from pytest import approx
 
 import hybridan as hy
 from hybridan import reference
+from hybridan.engine import plan
+from hybridan.engine.covariances import Temporal
 from hybridan.results import QUANTITIES
 from tests.cases import CHANNELS, scenarios, taps
 
@@ -50,6 +52,39 @@ def test_matches_the_reference_up_to_60_db(scenario, seed):
 @given(scenarios(snr_db=(60, 80)), st.integers(0, 999))
 def test_matches_the_reference_up_to_80_db(scenario, seed):
     assert_matches_reference(scenario, seed, 1e-5)
+
+
+@pytest.fixture
+def by_corners(monkeypatch):
+    """Take the path that is linear in N, even at sizes where it does not pay."""
+
+    def route(scenarios):
+        return plan._route(scenarios, max(scenarios, key=lambda s: s.n_e), by_corners=True)
+
+    monkeypatch.setattr(plan, "best_route", route)
+
+
+@settings(max_examples=400)
+@given(
+    scenario=scenarios(snr_db=(-20, 80)), spare=st.sampled_from([0, 0, 7]), seed=st.integers(0, 999)
+)
+def test_the_corners_match_the_reference(by_corners, scenario, spare, seed):
+    nu = min(scenario.nu, scenario.n_fft // 2)
+    scenario = replace(scenario, nu=nu, n_a=scenario.n_a + spare)
+    highest = max(scenario.snr_b_db, scenario.snr_e_db)
+    assert_matches_reference(
+        scenario, seed, 1e-9 if highest <= 30 else 1e-6 if highest <= 60 else 1e-5
+    )
+
+
+@pytest.mark.parametrize("eve", ["joint", "per_subcarrier"])
+@pytest.mark.parametrize("n_a", [2, 3, 12])
+def test_long_blocks_match_the_reference(n_a, eve):
+    scenario = hy.Scenario(n_a=n_a, n_e=3, n_fft=72, n_cp=6, nu=4, eve=eve)
+    points = [scenario.at("n_e", n_e) for n_e in (1, 3)]
+    assert plan.best_route(points).wanted & ~Temporal.MATRIX
+    expected = [reference.rates(point, *hy.draw_channels(point)).eve for point in points]
+    assert hy.sweep(scenario, "n_e", [1, 3], trials=1).eve.mean == approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize("nu", [0, 1])

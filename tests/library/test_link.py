@@ -73,7 +73,7 @@ def test_the_snr_slider_keeps_eves_offset():
 
 
 def test_a_page_has_lower_limits_than_the_library():
-    query = "n_a=200&n_fft=1024&n_e=16&n_b=16&n_s=16&n_cp=128&nu=128"
+    query = "n_a=200&n_fft=1024&n_e=16&n_cp=256&nu=256"
     assert len(read_link(query)[1]) >= 2
     assert read_link(query, on_page=False)[1] == []
 

@@ -1,0 +1,127 @@
+"""Temporal noise at a cost linear in N.
+
+A banded Toeplitz matrix is a circulant less two corners, so the Gram matrix of `temporal_noise`
+is W = D - U M U*: block diagonal, but for a term whose rank depends on ν and not on N. U holds
+the DFT columns of the times -ν..ν-1, and M = [[0, K*], [K, 0]] with K[i,j] = r(i - j + ν).
+Determinants and inverses of W then need only Ψ = U* D⁻¹ U, which is one inverse FFT.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg.blas import zherk, ztrsm
+from scipy.linalg.lapack import zgetrf
+
+from hybridan._arrays import Complex, adjoint
+from hybridan.channels import frequency_response
+from hybridan.engine.linalg import cholesky_transposed, log_pivots
+
+
+def from_transmit_side(n_a: int, receive_antennas: int) -> bool:
+    """Whether Alice has so few antennas that M is nearly singular, and would cost digits."""
+    return n_a <= receive_antennas + 1
+
+
+@dataclass(frozen=True)
+class Corners:
+    """One channel, in the coordinates where D_k = blkdiag(I, P_k)."""
+
+    taps: Complex
+    """Bob's antennas and then Eve's, as [tap, antenna, transmit]."""
+    lags: Complex
+    """r(d), as [d, antenna, antenna]."""
+    bob_weights: Complex
+    """C_k Λ_k⁻¹ C_k*, as [subcarrier, Bob's antenna, Bob's antenna]."""
+    residual: Complex
+    """Maps all the antennas to what Eve hears and Bob does not, as [subcarrier, Eve's, all]."""
+
+    def first(self, antennas: int) -> "Corners":
+        """The same for an Eve who has only the first few of these antennas."""
+        keep = slice(self.bob_weights.shape[1] + antennas)
+        residual = self.residual[:, :antennas, keep]
+        return Corners(self.taps[:, keep], self.lags[:, keep, keep], self.bob_weights, residual)
+
+    def log_det(self, blocks: Complex, power: float) -> float:
+        """log det(X + cT) up to a constant, from the diagonal `blocks` X_k + cP_k."""
+        factors = np.linalg.cholesky(blocks)
+        circular = float(log_pivots(factors).sum())
+        if len(self.taps) == 1:
+            return circular
+        whitened = np.linalg.solve(factors, self.residual)
+        weights = power * adjoint(whitened) @ whitened  # D⁻¹, on the receive antennas
+        n_b = self.bob_weights.shape[1]
+        weights[:, :n_b, :n_b] += self.bob_weights
+        _, antennas, n_a = self.taps.shape
+        if from_transmit_side(n_a, antennas):
+            return circular + self._transmit_correction(weights)
+        return circular + self._receive_correction(weights)
+
+    def excess_blocks(self) -> Complex:
+        """T[k,k] - P_k, by a Woodbury step on Bob's rows alone."""
+        n, n_e, antennas = self.residual.shape
+        n_b, nu = antennas - n_e, len(self.taps) - 1
+        if nu == 0:
+            return np.zeros((n, n_e, n_e), dtype=complex)
+        corner = _corner(self.lags)
+        middle = np.block(
+            [[np.zeros_like(corner), adjoint(corner)], [corner, np.zeros_like(corner)]]
+        )
+        bob = np.flatnonzero(np.arange(len(middle)) % antennas < n_b)
+        weighted = _toeplitz(self.bob_weights, 2 * nu) @ middle[bob]
+        middle += middle[:, bob] @ np.linalg.solve(np.eye(len(bob)) - weighted[:, bob], weighted)
+
+        # A diagonal block of U·middle·U* is the transform of the sums along middle's diagonals.
+        blocks = middle.reshape(2 * nu, antennas, 2 * nu, antennas)
+        sums = np.stack([np.trace(blocks, -lag, axis1=0, axis2=2) for lag in range(2 * nu)])
+        one_sided = frequency_response(sums, n)
+        spectrum = (one_sided + adjoint(one_sided) - sums[0]) / n
+        return -self.residual @ spectrum @ adjoint(self.residual)
+
+    def _receive_correction(self, weights: Complex) -> float:
+        """log det(I - MΨ), of order 2ν(N_B + N_E)."""
+        corner = -_corner(self.lags)
+        gram, half = _toeplitz(weights, 2 * (len(self.lags) - 1)), len(corner)
+        matrix = np.empty_like(gram)
+        np.matmul(adjoint(corner), gram[half:], out=matrix[:half])
+        np.matmul(corner, gram[:half], out=matrix[half:])
+        matrix.flat[:: len(matrix) + 1] += 1
+        factors, *_ = zgetrf(matrix.T, overwrite_a=1)
+        return float(np.log(abs(factors.diagonal())).sum())
+
+    def _transmit_correction(self, weights: Complex) -> float:
+        """The same number from two positive matrices of order ν·N_A, in which nothing cancels.
+
+        With V the response to a mismatch between the prefix and the block's tail, and Y the
+        circular response to that tail, W = D + 2VV* - VY* - YV*.
+        """
+        nu, spill = len(self.taps) - 1, _corner(self.taps)
+        response = frequency_response(self.taps, len(weights))
+        mixed = weights @ response
+        identity = np.eye(spill.shape[1])
+        tail = cholesky_transposed(2 * identity - _toeplitz(adjoint(response) @ mixed, nu))
+        cross = adjoint(_toeplitz(mixed, nu, shift=nu)) @ spill - identity
+        mismatch = adjoint(spill) @ (_toeplitz(weights, nu) @ spill)
+        # In place on the transposes, which are in the memory order of BLAS.
+        root = ztrsm(1, tail, cross.T, side=1, lower=1, trans_a=2, overwrite_b=1)
+        schur = cholesky_transposed(zherk(1, root, 1, mismatch.T, lower=1, overwrite_c=1).T)
+        return float(log_pivots(tail).sum() + log_pivots(schur).sum())
+
+
+def _corner(blocks: Complex) -> Complex:
+    """The ν × ν block matrix with blocks[i - j + ν] on and above its diagonal."""
+    nu = len(blocks) - 1
+    return _from_diagonals(np.concatenate([blocks[1:], np.zeros_like(blocks[1:nu])]))
+
+
+def _toeplitz(spectrum: Complex, size: int, shift: int = 0) -> Complex:
+    """The block matrix whose [i, j] is the inverse FFT of `spectrum` at lag i - j + shift."""
+    lags = np.arange(1 - size, size) + shift
+    return _from_diagonals(np.fft.ifft(spectrum, axis=0)[lags % len(spectrum)])
+
+
+def _from_diagonals(diagonals: Complex) -> Complex:
+    """A block Toeplitz matrix from its diagonals, listed from top right to bottom left."""
+    size = (len(diagonals) + 1) // 2
+    windows = sliding_window_view(diagonals, size, axis=0)[..., ::-1]  # [i, row, column, j]
+    return windows.transpose(0, 1, 3, 2).copy().reshape(size * diagonals.shape[1], -1)

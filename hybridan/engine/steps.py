@@ -1,0 +1,125 @@
+"""Eve's rate for scenarios that share a channel, cut into steps that each serve many of them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hybridan._arrays import Real
+from hybridan.engine import cost, receivers
+from hybridan.engine.covariances import Covariances, Temporal
+from hybridan.scenario import Scenario
+
+Item = TypeVar("Item")
+
+_LINES = ("theta", "alpha", "snr_e_db")
+_SMALLEST_SHARE_ON_A_LINE = 0.01
+"""Below this θ or α the terms of a line cancel too far, so the point is factorised by itself."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One call of a function in `receivers`."""
+
+    rows: list[int]
+    receiver: Callable[[Covariances, Real], Real]
+    antennas: int
+    powers: Real
+    picks: Any
+    """Where each row's rate lies in the receiver's result."""
+    wants: Temporal
+    seconds: float
+
+    def nats(self, covariances: Covariances) -> Real:
+        """Eve's nats per block, for each row."""
+        return self.receiver(covariances.first(self.antennas), self.powers)[self.picks]
+
+
+def eve_steps(scenarios: Sequence[Scenario], *, by_corners: bool) -> list[Step]:
+    """The steps for every scenario that sends data, with T as a matrix or by its corners."""
+    rows = [row for row, s in enumerate(scenarios) if s.theta]
+    # Without temporal noise nothing ties the subcarriers together.
+    tied = {r for r in rows if scenarios[r].eve == "joint" and scenarios[r].symbol_powers.temporal}
+    apart, joint = [r for r in rows if r not in tied], sorted(tied)
+    steps = _point_steps(scenarios, apart, joint=False)
+    if by_corners:
+        return steps + _corner_steps(scenarios, joint)
+    for axis in _LINES:
+        lines = _line_steps(scenarios, joint, axis)
+        joint = sorted(set(joint).difference(*(line.rows for line in lines)))
+        steps += lines
+    return steps + _point_steps(scenarios, joint, joint=True)
+
+
+def _point_steps(scenarios: Sequence[Scenario], rows: list[int], *, joint: bool) -> list[Step]:
+    """Settings of the powers one by one. Each serves every number of antennas up to its largest."""
+    steps = []
+    settings = group(rows, lambda row: _powers(scenarios[row]))
+    for alike in group(settings, lambda rows: max(scenarios[row].n_e for row in rows)):
+        served = [row for setting in alike for row in setting]
+        numbers = [number for number, setting in enumerate(alike) for _ in setting]
+        picks = (numbers, [scenarios[row].n_e - 1 for row in served])
+        largest = max((scenarios[row] for row in served), key=lambda s: s.n_e)
+        powers = np.array([_powers(scenarios[setting[0]]) for setting in alike])
+        if joint:
+            receiver, wants, each = receivers.joint, Temporal.MATRIX, cost.joint(largest)
+        else:
+            receiver, each = receivers.per_subcarrier, cost.per_subcarrier(largest)
+            wants = Temporal.BLOCKS if powers[:, 2].any() else Temporal(0)
+        steps.append(Step(served, receiver, largest.n_e, powers, picks, wants, len(powers) * each))
+    return steps
+
+
+def _line_steps(scenarios: Sequence[Scenario], rows: list[int], axis: str) -> list[Step]:
+    """The lines along an axis that are long enough to pay."""
+    if axis != "snr_e_db":
+        rows = [row for row in rows if getattr(scenarios[row], axis) >= _SMALLEST_SHARE_ON_A_LINE]
+    steps = []
+    for line in group(rows, lambda row: apart_from(scenarios[row], {axis, "snr_b_db"})):
+        first = scenarios[line[0]]
+        powers, picks = _distinct_powers(scenarios, line)
+        if cost.line(first) < len(powers) * cost.joint(first):
+            # The end of the axis where no temporal noise is left.
+            origin = np.zeros(3) if axis == "snr_e_db" else np.array(_powers(first.at(axis, 1)))
+            receiver = partial(receivers.joint_along_line, origin=origin)
+            steps.append(
+                Step(line, receiver, first.n_e, powers, picks, Temporal.MATRIX, cost.line(first))
+            )
+    return steps
+
+
+def _corner_steps(scenarios: Sequence[Scenario], rows: list[int]) -> list[Step]:
+    steps = []
+    for alike in group(rows, lambda row: scenarios[row].n_e):
+        first, receiver = scenarios[alike[0]], receivers.joint_by_corners
+        powers, picks = _distinct_powers(scenarios, alike)
+        seconds = len(powers) * cost.joint_by_corners(first)
+        steps.append(Step(alike, receiver, first.n_e, powers, picks, Temporal.CORNERS, seconds))
+    return steps
+
+
+def _powers(scenario: Scenario) -> tuple[float, ...]:
+    snr = scenario.snr_e
+    return tuple(snr * power for power in scenario.symbol_powers)
+
+
+def _distinct_powers(scenarios: Sequence[Scenario], rows: list[int]) -> tuple[Real, list[int]]:
+    numbers: dict[tuple[float, ...], int] = {}
+    picks = [numbers.setdefault(_powers(scenarios[row]), len(numbers)) for row in rows]
+    return np.array(list(numbers)), picks
+
+
+def apart_from(scenario: Scenario, names: set[str]) -> Hashable:
+    """A key that is equal for scenarios that differ only in the named fields."""
+    return tuple(value for name, value in vars(scenario).items() if name not in names)
+
+
+def group(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
+    """Items with equal keys, in the order in which they first appear."""
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return list(groups.values())
