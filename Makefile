@@ -4,11 +4,11 @@ BIN := .venv/bin
 .PHONY: run test lint bench pin
 
 run: .venv/runtime
-	$(BIN)/gunicorn app:server
+	$(BIN)/hybridan serve
 
 test: .venv/tools
 	$(BIN)/python -m tests.ensure_chromium
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=2
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from dash import Dash, _dash_renderer
 
-from components import explorer, live, shell
+from components import explorer, live, paper, power, shell
 from hybridan.cache import Cache
 
-PAGES = {page.path: page for page in (explorer.PAGE,)}
+PAGES = {page.path: page for page in (explorer.PAGE, power.PAGE, paper.PAGE)}
 
 _dash_renderer._set_react_version("19.2.4")  # dash-mantine-components needs React 19
 app = Dash(

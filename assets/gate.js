@@ -34,7 +34,8 @@
       changes = {};
     }
     ui.drag.moved = ui.drag.on;
-    changes = { ...changes, trials: null, [name]: value };
+    delete changes.trials;
+    changes[name] = value;
     restart();
   }
 
@@ -78,7 +79,7 @@
     if (!first && !answer.done && !dimming && performance.now() - shownAt < REDRAW_MS) return;
     shownAt = performance.now();
     if (first) ui.screen.notify(answer.notices);
-    ui.screen.address(answer.query);
+    ui.screen.address(page.root + page.path, answer.query);
     if (answer.edition === edition) ui.controls.show(answer.values);
     for (const [id, content] of Object.entries(answer.fragments)) ui.fill(id, content);
     ui.screen.status("computing", answer);

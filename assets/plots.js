@@ -7,8 +7,9 @@
     displaylogo: false,
     showSendToCloud: false,
     showTips: false,
-    doubleClick: "reset",
-    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+    // Plotly's own reset would go back to the range of the first figure that it drew.
+    doubleClick: false,
+    modeBarButtons: [["zoom2d", "pan2d", { name: "Reset axes", icon: window.Plotly.Icons.home, click: unzoom }]],
   };
   const ui = (window.hybridan ??= {});
   const touch = window.matchMedia("(pointer: coarse)").matches;
@@ -25,7 +26,7 @@
   /* A range holds still through a drag and through refinement, unless the curve would leave it. */
   function rangeFor(layout, old, hold) {
     const wanted = layout.yaxis?.range;
-    if (!wanted || !hold || old?.figure.layout.uirevision !== layout.uirevision) return wanted;
+    if (!wanted || !hold || !old?.range || old.figure.layout.uirevision !== layout.uirevision) return wanted;
     return [Math.min(old.range[0], wanted[0]), Math.max(old.range[1], wanted[1])];
   }
 
@@ -36,10 +37,35 @@
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
     if (range) layout.yaxis.range = [...range];
     if (touch) layout.dragmode = false; // or a finger on the plot could not scroll the page
+    const isNew = !frame.firstChild;
     const canvas = frame.firstChild ?? frame.appendChild(document.createElement("div"));
+    layout.uirevision += ` ${frame.dataset.resets}`;
     window.Plotly.react(canvas, data, layout, CONFIG);
-    resizing.observe(canvas);
+    if (isNew) {
+      resizing.observe(canvas);
+      canvas.on("plotly_doubleclick", () => unzoom(canvas));
+      canvas.on("plotly_click", (click) => pick(canvas, click));
+    }
     plots.set(id, { figure, query, range, at: performance.now() });
+  }
+
+  function unzoom({ parentNode: frame }) {
+    const { figure, query } = plots.get(frame.id);
+    frame.dataset.resets = Number(frame.dataset.resets ?? 0) + 1;
+    render(frame.id, figure, query, false);
+  }
+
+  /* A figure can name two shares that a click on it sets. */
+  function pick(canvas, { event, points: [point] }) {
+    const names = canvas.layout.meta?.click;
+    if (!names) return;
+    const area = canvas.querySelector(".nsewdrag").getBoundingClientRect();
+    const { clientX, clientY } = event.changedTouches?.[0] ?? event;
+    const exact = point.data.type !== "contour" || clientX === undefined; // on a marker
+    const position = exact
+      ? [point.x, point.y]
+      : [point.xaxis.p2d(clientX - area.left), point.yaxis.p2d(clientY - area.top)];
+    names.forEach((name, axis) => ui.edit(name, Math.min(Math.max(position[axis], 0), 1).toFixed(2)));
   }
 
   const afterPaint = () =>

@@ -4,12 +4,12 @@
 
   const ADDRESS_MS = 300; // Safari refuses more than a hundred changes of address in half a minute
   const ui = (window.hybridan ??= {});
-  let wanted = "";
+  let wanted = null;
   let resting = false;
 
   function writeAddress() {
-    if (wanted === window.location.search) return;
-    window.history.replaceState(window.history.state, "", window.location.pathname + wanted);
+    if (wanted === null || wanted === window.location.pathname + window.location.search) return;
+    window.history.replaceState(window.history.state, "", wanted);
   }
 
   ui.screen = {
@@ -29,8 +29,12 @@
       ui.fill("notice", notices.length ? notices.join("\n") : null);
     },
 
-    address(query) {
-      wanted = query && `?${query}`;
+    address(path, query) {
+      wanted = path + (query && `?${query}`);
+      // The other pages open on the same scenario, but choose their own number of draws.
+      const carried = new URLSearchParams(query);
+      carried.delete("trials");
+      for (const anchor of document.querySelectorAll("nav a")) anchor.search = carried;
       if (resting) return;
       resting = true;
       writeAddress();

@@ -10,7 +10,7 @@ from components.page import Fragments
 from components.text import exact, rich
 from hybridan.link import KEYS, SLIDERS, Link
 from hybridan.parameters import Choice, Number, spell
-from hybridan.scenario import FIELDS, Scenario, decibels
+from hybridan.scenario import FIELDS, decibels
 
 MORE = (
     *(name for name in FIELDS if name not in (*SLIDERS, "snr_b_db", "snr_e_db")),
@@ -33,15 +33,27 @@ def panel(link: Link) -> Component:
             n_e,
             snr,
             html.P(id="snr-note", className="note"),
-            html.Details([html.Summary("More settings"), html.Div(more)], id="more"),
+            html.Details(
+                [
+                    html.Summary(["More settings ", html.Span(id="changed", className="changed")]),
+                    html.Div(more),
+                ],
+                id="more",
+            ),
         ],
         className="card controls",
         **aria(label="Settings"),
     )
 
 
-def readouts(scenario: Scenario) -> Fragments:
-    """What the panel derives from a scenario: the power bar and the SNR per subcarrier."""
+def readouts(link: Link) -> Fragments:
+    """The power bar, the SNR per subcarrier, and which of the hidden settings have changed."""
+    scenario = link.scenario
+    changed = [
+        f"{KEYS[name].symbol or name} = {spell(link[name])}"
+        for name in MORE
+        if link[name] != KEYS[name].default
+    ]
     shares = dict(zip(_PARTS, scenario.power_shares, strict=True))
     if not scenario.dimensions.temporal:
         shares = {"data": scenario.theta, "unused": 1 - scenario.theta}
@@ -55,6 +67,7 @@ def readouts(scenario: Scenario) -> Fragments:
     snr = f"{bob} dB" if bob == eve else f"{bob} dB at Bob, {eve} dB at Eve"
     return {
         "power-split": [html.Div(bar, className="bar"), html.Div(key, className="note key")],
+        "changed": rich(", ".join(changed)),
         "snr-note": f"Per subcarrier: {snr}",
     }
 

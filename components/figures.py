@@ -66,9 +66,11 @@ def figure(
     return {"data": list(traces), "layout": layout}
 
 
-def parameter_axis(parameter: Number, *, short: bool = False) -> dict[str, Any]:
-    """An axis over a slider's whole range."""
-    low, high = parameter.on_page().limits
+def parameter_axis(
+    parameter: Number, *, short: bool = False, span: tuple[float, float] | None = None
+) -> dict[str, Any]:
+    """An axis over a span, by default the slider's whole range."""
+    low, high = span or parameter.on_page().limits
     title = markup(
         parameter.title.split(" · ")[0] if short and not parameter.unit else parameter.title
     )
@@ -160,6 +162,22 @@ def closed_form(
     valid = [value if is_met else None for value, is_met in zip(y, met, strict=True)]
     hidden = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
     return [trace, trace | hidden | {"meta": f"{key}_met", "y": valid, "opacity": 1}]
+
+
+def upright(key: str, words: str, x: float, colour: str, *, left: bool) -> dict[str, Any]:
+    """A labelled vertical line, on an axis from 0 to 1."""
+    crowded = x < 0.22 if left else x > 0.78  # the label turns inwards, one line further down
+    label = {
+        "text": f"{'<br>' * crowded} {words} ",
+        "textposition": "end",
+        "textangle": 0,
+        "xanchor": "right" if left != crowded else "left",
+        "yanchor": "top",
+        "font": {"size": 11},
+    }
+    place = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    line = {"color": colour, "width": 1, "dash": "dot"}
+    return {"type": "line", "name": key, "line": line, "label": label} | place
 
 
 def _estimates(key: str, name: str, x: Sequence[float], estimate: Estimate) -> Trace:

@@ -9,6 +9,7 @@ the same trip costs the browser more time than the server spends on computing.
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import flask
@@ -51,7 +52,9 @@ def answer(request: object, pages: Mapping[str, Page], cache: Cache) -> dict[str
             return {"error": "The server did not understand the request."}
 
     link, notices = read_link(query[:_LONGEST_QUERY])
-    link, more_notices = link.edit(changes)
+    before, (link, more_notices) = link, link.edit(changes)
+    if link != before and "trials" not in changes:
+        link = replace(link, trials=None)  # a new setting goes back to the stopping rule
     seconds = REFINING_SLICE_SECONDS if refining else FIRST_SLICE_SECONDS
     try:
         view = pages[path].view(link, cache, seconds)

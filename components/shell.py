@@ -38,19 +38,28 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
 
     @app.callback(
         Output("page", "children"),
+        Output("pages", "children"),
         Input("location", "pathname"),
         State("location", "search"),
         prevent_initial_call=False,
     )
-    def show(pathname: object, search: object) -> list[Component]:
+    def show(pathname: object, search: object) -> tuple[list[Component], list[Component]]:
         root = app.get_relative_path("/")
         page = pages.get(f"{pathname}/".removeprefix(root).strip("/"))
+        menu: list[Component] = [
+            html.A(
+                each.title,
+                href=root + each.path,
+                **aria(current="page" if each is page else "false"),
+            )
+            for each in pages.values()
+        ]
         if page is None:
             home = html.A("Go to the explorer.", href=root)
-            return [html.P(["There is no page at this address. ", home], className="card missing")]
+            return [html.P(["There is no page at this address. ", home], className="card")], menu
         link, _ = read_link(search if isinstance(search, str) else "")  # the gate shows notices
         opened = {"path": page.path, "title": f"{page.title} · hybridan", "root": root}
-        return [page.layout(link), dcc.Store(id="opened", data=opened)]
+        return [page.layout(link), dcc.Store(id="opened", data=opened)], menu
 
 
 def _serve_plotly(app: Dash) -> str:
@@ -75,6 +84,7 @@ def _header(app: Dash) -> Component:
             html.H1(
                 html.A([logo, "hybridan"], href=app.get_relative_path("/"), title="Start over")
             ),
+            html.Nav(id="pages"),
             html.P(TAGLINE, className="tagline"),
             theme,
         ],

@@ -6,30 +6,25 @@ from dash import html
 from dash.development.base_component import Component
 
 from hybridan.montecarlo import TRIALS
-from hybridan.refinement import TOLERANCE, Snapshot
+from hybridan.refinement import TOLERANCE
 
 _FURTHER = 4
 
 
-def status_bar() -> Component:
+def status_bar(*, refine: bool = True) -> Component:
     """The draw count and precision, with the button that asks for more draws."""
     state: dict[str, Any] = {"data-state": "computing", "data-trials": 0}
-    return html.Div(
-        [
-            html.Span(id="status", **state),
-            html.Button("Refine further", id="refine", className="button"),
-        ],
-        className="status-bar",
-    )
+    button = html.Button("Refine further", id="refine", className="button") if refine else None
+    return html.Div([html.Span(id="status", **state), button], className="status-bar")
 
 
-def describe(snapshot: Snapshot, precision: float | None, fixed: bool) -> str:
+def describe(trials: int, precision: float | None, *, stopped: bool) -> str:
     """The status text. `precision` is a share of Bob's rate, once there is one."""
-    if precision is None or snapshot.trials < 2:
+    if precision is None:
         return "Computing the first draws…"
-    text = f"{snapshot.trials:,} draws · ±{precision:.2%} of Bob's rate"
-    if snapshot.done and not fixed and precision > TOLERANCE:
-        return f"{text} · stopped short of ±{TOLERANCE:.1%}"
+    text = f"{trials:,} draws · ±{precision:.2%} of Bob's rate"
+    if stopped and precision > TOLERANCE:
+        return f"{text} · short of ±{TOLERANCE:.1%}"
     return text
 
 

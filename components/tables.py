@@ -18,7 +18,7 @@ def table(
         if index == 0:
             return html.Th(content, scope="row")
         label: dict[str, Any] = {"data-label": columns[index].replace("_", "")}
-        return html.Td(html.Span(content), className=align(index), **label)
+        return html.Td(html.Div(content), className=align(index), **label)
 
     def row(key: str, cells: Sequence[Any]) -> Component:
         name: dict[str, Any] = {"data-key": key}
@@ -32,6 +32,12 @@ def table(
     return html.Table([html.Thead(html.Tr(head)), html.Tbody(body)], className="results")
 
 
+def definitions(entries: Mapping[str, str]) -> Component:
+    """Names beside their formulas."""
+    pairs = ((html.Dt(name), html.Dd(rich(text))) for name, text in entries.items())
+    return html.Dl([part for pair in pairs for part in pair])
+
+
 def badge(text: str, tone: str = "open") -> Component:
-    """A verdict. The tone is good, bad or open."""
+    """A verdict. The tone is good, partly, bad or open."""
     return html.Span(text, className=f"badge {tone}")

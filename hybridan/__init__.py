@@ -8,6 +8,8 @@ from hybridan._version import __version__
 from hybridan.channels import draw_channels
 from hybridan.engine import rates
 from hybridan.montecarlo import simulate, sweep
+from hybridan.power_split import Optimum, optimize
+from hybridan.precoding import LeakageWarning, Precoders, precoders
 from hybridan.propositions import Bound, bounds
 from hybridan.results import Estimate, Rates, Simulation, Sweep
 from hybridan.scenario import Scenario
@@ -15,6 +17,9 @@ from hybridan.scenario import Scenario
 __all__ = [
     "Bound",
     "Estimate",
+    "LeakageWarning",
+    "Optimum",
+    "Precoders",
     "Rates",
     "Scenario",
     "Simulation",
@@ -22,6 +27,8 @@ __all__ = [
     "__version__",
     "bounds",
     "draw_channels",
+    "optimize",
+    "precoders",
     "rates",
     "simulate",
     "sweep",

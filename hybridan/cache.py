@@ -6,7 +6,7 @@ import os
 import sqlite3
 import threading
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,6 @@ from diskcache.core import MODE_BINARY, MODE_RAW
 from hybridan._arrays import Real
 from hybridan.engine.memo import Memo
 from hybridan.parameters import Number
-from hybridan.scenario import Scenario
 
 logger = logging.getLogger(__name__)
 
@@ -29,6 +28,7 @@ _SIZE = Number(
     name="HYBRIDAN_CACHE_MB", label="size of the cache", unit="MB", default=512, limits=(1, 10**7)
 )
 _MEMORY_BYTES = 64 * 2**20
+_CONCLUSIONS = 256
 _DISK_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
 
 
@@ -41,6 +41,7 @@ class Cache:
         self._lock = threading.Lock()
         self._disk: diskcache.Cache | None = None
         self._warned = False
+        self._conclusions = cachetools.LRUCache[Hashable, Any](_CONCLUSIONS)
         self.memo = Memo()
 
     @classmethod
@@ -71,6 +72,16 @@ class Cache:
         except _DISK_FAULTS as fault:
             self._warn(fault)
 
+    def recall(self, key: Hashable, compute: Callable[[], Any]) -> Any:
+        """Something worked out from samples, which this process keeps for a while."""
+        with self._lock:
+            result = self._conclusions.get(key)
+        if result is None:
+            result = compute()
+            with self._lock:
+                self._conclusions[key] = result
+        return result
+
     def _open(self) -> diskcache.Cache:
         with self._lock:
             if self._disk is None:
@@ -89,9 +100,9 @@ class Cache:
             )
 
 
-def cache_key(scenarios: Sequence[Scenario], seed: int) -> str:
-    """A key that changes with anything that could change a sample."""
-    return hashlib.sha256(repr((_engine_version(), seed, *scenarios)).encode()).hexdigest()
+def cache_key(*parts: object) -> str:
+    """A key that changes with the `repr` of any part, and with the code."""
+    return hashlib.sha256(repr((_engine_version(), *parts)).encode()).hexdigest()
 
 
 @cache

@@ -1,6 +1,6 @@
 """The paper's closed forms exactly as printed, and one sharper bound. All are in bits/s/Hz."""
 
-from math import log2
+from math import log2, sqrt
 
 from hybridan.scenario import Scenario
 
@@ -52,6 +52,22 @@ def paper_theta(scenario: Scenario) -> float:
     return scenario.n_e / (scenario.n_e + scenario.n_s)
 
 
+def root_theta(scenario: Scenario) -> float:
+    """The root of the paper's own derivative (80), which (81) gives the wrong way round."""
+    return scenario.n_s / (scenario.n_s + scenario.n_e)
+
+
+def sharper_theta(scenario: Scenario) -> float:
+    """Where the sharper bound peaks, at high SNR and with a short prefix.
+
+    >>> round(sharper_theta(Scenario(n_e=8)), 3)
+    0.333
+    """
+    if scenario.n_e <= scenario.n_s:
+        return root_theta(scenario)
+    return 1 / (1 + sqrt(scenario.n_e / scenario.n_s))
+
+
 def high_snr_secrecy_rate(scenario: Scenario) -> float:
     """Lower bound on the secrecy rate at high SNR and θ = θ*: Proposition 6, equation (28)."""
     s, total = scenario, scenario.n_e + scenario.n_s
@@ -73,6 +89,16 @@ def matched_loss(scenario: Scenario) -> float:
     3.2
     """
     return 2 * scenario.n_e * scenario.cp_efficiency
+
+
+def strong_eve_loss(scenario: Scenario) -> float:
+    """Corollary 1 when N_E ≫ N_s: the last form in Remark 3, equation (32)."""
+    return scenario.n_e * scenario.cp_efficiency * log2(scenario.n_e / scenario.n_s)
+
+
+def concluding_loss(scenario: Scenario) -> float:
+    """The loss at N_E = N_s as the paper's Conclusion misquotes Proposition 7."""
+    return 2 / scenario.block_length
 
 
 def low_snr_loss(scenario: Scenario) -> float:

@@ -19,8 +19,10 @@ def comment(scenario: Scenario, result: Averages, without_noise: Averages) -> st
 
     eve_leads = result.eve.mean >= result.bob.mean
     if s.theta == 1:
-        if eve_leads:
+        if result.secrecy_unclipped.mean < -result.secrecy_unclipped.ci95:
             return "No noise is sent, and Eve hears more than Bob: lower θ to jam her."
+        if result.secrecy_unclipped.mean <= result.secrecy_unclipped.ci95:
+            return "No noise is sent, and Eve hears about as much as Bob."
         return "No noise is sent, so only Bob's better channel keeps him ahead of Eve."
 
     gain = Estimate(result.secrecy_unclipped.samples - without_noise.secrecy_unclipped.samples)

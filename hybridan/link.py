@@ -95,13 +95,16 @@ class Link:
         return link, notices
 
     def _with(self, name: str, text: object, on_page: bool) -> "Link":
-        if name == "trials" and text is None:
-            return replace(self, trials=None)
         parameter = KEYS[name].on_page() if on_page else KEYS[name]
         value = parameter.parse(text)
         if name in _OPTIONS:
             return replace(self, **{name: value})
-        scenario = _set(self.scenario, name, value)
+        try:
+            scenario = _set(self.scenario, name, value)
+        except ValueError as error:
+            if str(error).startswith(parameter.mention):
+                raise
+            raise ValueError(f"{parameter.mention} cannot be {spell(value)}: {error}") from None
         if on_page and not fits_page(scenario):
             raise ValueError(
                 f"{parameter.mention} cannot be {spell(value)} on this page, where a draw must "

@@ -1,7 +1,7 @@
 """Average rates over random channels."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
 import numpy as np
@@ -11,7 +11,8 @@ from hybridan.channels import SEED
 from hybridan.engine import Plan
 from hybridan.parameters import Choice, Number, quote
 from hybridan.results import Simulation, Sweep
-from hybridan.scenario import AXES, Scenario
+from hybridan.runs import Experiment
+from hybridan.scenario import AXES, Scenario, check_scenario
 
 TRIALS = Number(
     name="trials",
@@ -21,7 +22,7 @@ TRIALS = Number(
     limits=(1, 10**8),
     page_limits=(2, 8192),
 )
-_AXIS = Choice(
+AXIS = Choice(
     name="axis",
     label="the parameter to vary",
     default="theta",
@@ -50,8 +51,9 @@ def simulate(
     >>> round(result.secrecy.mean), result.secrecy.samples.shape
     (8, (50,))
     """
+    check_scenario(scenario)
     trials, seed = TRIALS.check(trials), SEED.check(seed)
-    samples = sample([scenario], seed, range(trials), executor, progress)
+    samples = sample(Plan([scenario]), seed, range(trials), executor, progress)
     return Simulation.of(samples[:, 0], scenario=scenario, seed=seed)
 
 
@@ -72,7 +74,8 @@ def sweep(
     >>> sweep(Scenario(), "n_a", [10, 20], trials=50).secrecy.mean.round()
     array([ 8., 10.])
     """
-    axis, trials, seed = _AXIS.check(axis), TRIALS.check(trials), SEED.check(seed)
+    check_scenario(scenario)
+    axis, trials, seed = AXIS.check(axis), TRIALS.check(trials), SEED.check(seed)
     try:
         listed = [] if isinstance(values, str) else list(values)
     except TypeError:
@@ -80,26 +83,25 @@ def sweep(
     if not listed:
         raise ValueError(f"values must be a list of one or more numbers, not {quote(values)}.")
     points = [scenario.at(axis, value) for value in listed]
-    samples = sample(points, seed, range(trials), executor, progress)
+    samples = sample(Plan(points), seed, range(trials), executor, progress)
     positions = np.array([getattr(point, axis) for point in points])
     return Sweep.of(samples, scenario=scenario, seed=seed, axis=axis, values=positions)
 
 
 def sample(
-    scenarios: Sequence[Scenario],
+    experiment: Experiment,
     seed: int,
     draws: range,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Real:
-    """The rates of every scenario on every draw, laid out as `Plan.run` gives them."""
-    plan = Plan(scenarios)
-    size = math.ceil(max(_CHUNK_SECONDS / plan.seconds, len(draws) / _MOST_CHUNKS))
+    """An experiment's results on every draw, computed in chunks."""
+    size = math.ceil(max(_CHUNK_SECONDS / experiment.seconds, len(draws) / _MOST_CHUNKS))
     starts = range(0, len(draws), size)
     chunks = [draws[start : start + size] for start in starts]
     run = executor.map if executor else map
-    samples = np.empty((len(draws), len(scenarios), 3))
-    for start, done in zip(starts, run(plan.run, [seed] * len(chunks), chunks), strict=True):
+    samples = np.empty((len(draws), *experiment.shape))
+    for start, done in zip(starts, run(experiment.run, [seed] * len(chunks), chunks), strict=True):
         samples[start : start + size] = done
         if progress:
             progress(len(done))

@@ -6,7 +6,7 @@ from typing import Literal
 
 from hybridan import closed_forms
 from hybridan.results import Averages, Estimate
-from hybridan.scenario import Scenario, decibels
+from hybridan.scenario import Scenario, check_scenario, decibels
 
 Side = Literal["lower", "upper"]
 Verdict = Literal["holds", "fails", "too close to call"]
@@ -193,5 +193,6 @@ def bounds(scenario: Scenario) -> dict[str, Bound]:
     >>> round(bound.value, 2), bound.side, bound.unmet
     (8.09, 'lower', ('large N_A (at least 10·max(N_s, N_E))',))
     """
+    check_scenario(scenario)
     found = {key: proposition.evaluate(scenario) for key, proposition in PROPOSITIONS.items()}
     return {key: bound for key, bound in found.items() if bound}

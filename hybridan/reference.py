@@ -14,8 +14,11 @@ from hybridan.results import Rates
 from hybridan.scenario import Scenario
 
 
-def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike) -> Rates:
-    """The rates of one channel in bits/s/Hz, as `hybridan.rates` gives them."""
+def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike, *, Q: Complex | None = None) -> Rates:
+    """The rates of one channel in bits/s/Hz, as `hybridan.rates` gives them.
+
+    `Q` replaces the temporal precoder. It is trusted to cancel at Bob.
+    """
     s, n = scenario, scenario.n_fft
     to_bob = demodulator(s, s.n_b) @ convolution(s, check_bob_taps(s, h))
     to_eve = demodulator(s, s.n_e) @ convolution(s, check_eve_taps(s, g))
@@ -27,7 +30,8 @@ def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike) -> Rates:
     C = block_diag(*(u[:, : s.n_s] for u, _, _ in svds))
     A = block_diag(*(adjoint(vh)[:, : s.n_s] for _, _, vh in svds))
     B = block_diag(*(adjoint(vh)[:, s.n_s :] for _, _, vh in svds))
-    Q = null_space(adjoint(C) @ to_bob)  # (5)
+    if Q is None:
+        Q = null_space(adjoint(C) @ to_bob)  # (5)
     E = to_eve @ Q
 
     # Section II-B: each part of the power is spread evenly over its precoder's columns.

@@ -4,28 +4,21 @@ A slice keeps no state of its own, so any process can run the next one. The stop
 tested only at fixed draw counts, so the final numbers depend on neither timing nor the cache.
 """
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from hybridan._arrays import Real
-from hybridan.cache import Cache, cache_key
+from hybridan.cache import Cache
 from hybridan.engine import Plan
 from hybridan.results import Averages
+from hybridan.runs import FIRST_DRAWS, Run, Slice, batches
 from hybridan.scenario import Scenario
 
 TOLERANCE = 0.005
 """Refinement stops when the secrecy rate's 95% half-width is this share of Bob's rate."""
 CHECKPOINTS = (*range(32, 128, 16), 128, 160, 192, 256, 384, 512, 768, 1024, 1536, 2048)
-
-_FIRST_DRAWS = 2  # the fewest that have an interval
-_FIRST_ANSWER_SECONDS = 0.3
-_STEP_SECONDS = 0.015
-_BATCH_SECONDS = 0.4
-_WORTH_SPLITTING = 0.8  # points that share nearly all their work stay together
 
 
 @dataclass(frozen=True)
@@ -81,94 +74,45 @@ def relative_precision(result: Averages) -> float:
     return float(widest / highest) if highest else 0.0
 
 
+def meets_rule(result: Averages) -> bool:
+    """Whether refinement can stop."""
+    return result.trials >= CHECKPOINTS[0] and relative_precision(result) <= TOLERANCE
+
+
+def ladder(trials: int | None) -> list[int]:
+    """The draw counts at which to show a study: a few early ones, then the checkpoints."""
+    counts = (FIRST_DRAWS, 8, *CHECKPOINTS)
+    return [*(count for count in counts if count < trials), trials] if trials else list(counts)
+
+
 def refine(
     tasks: Mapping[str, Task], seed: int, cache: Cache, seconds: float, trials: int | None = None
 ) -> Snapshot:
     """Work for about `seconds` towards `trials` draws, or towards the stopping rule."""
-    start = time.perf_counter()
-    runs = {name: [_Run(batch, seed, cache) for batch in _batches(t)] for name, t in tasks.items()}
+    work = Slice(seconds)
+    plans = {name: batches(tuple(dict.fromkeys(t.watched + t.others))) for name, t in tasks.items()}
+    runs = {name: [Run(plan, seed, cache) for plan in group] for name, group in plans.items()}
     every_run = [run for group in runs.values() for run in group]
 
-    def advance(target: int) -> bool:
-        """Bring the runs that lag up to the target. False if the time runs out first."""
-        while behind := [run for run in every_run if run.trials < target]:
-            run = min(behind, key=lambda run: run.trials // _FIRST_DRAWS)
-            allowed = seconds if run.trials >= _FIRST_DRAWS else max(seconds, _FIRST_ANSWER_SECONDS)
-            expected = time.perf_counter() - start + run.batch.plan.seconds
-            if expected > allowed and any(each.grown for each in every_run):
-                return False
-            run.grow(target)
-        return True
-
     def snapshot(most: int, done: bool) -> Snapshot:
-        estimates = {name: _gather(group, most) for name, group in runs.items()}
+        estimates = {name: _gather(plans[name], runs[name], most) for name in tasks}
         return Snapshot(estimates, min(most, *(run.trials for run in every_run)), done)
 
-    try:
-        for target in (trials,) if trials else CHECKPOINTS:
-            if not advance(target):
-                return snapshot(trials or CHECKPOINTS[-1], done=False)
-            result = snapshot(target, done=True)
-            watched = (result.estimates[name].along(task.watched) for name, task in tasks.items())
-            if all(relative_precision(each) <= TOLERANCE for each in watched):
-                break
-        return result
-    finally:
-        for run in every_run:
-            run.save()
+    for target in (trials,) if trials else CHECKPOINTS:
+        if not work.advance(every_run, target):
+            return snapshot(trials or CHECKPOINTS[-1], done=False)
+        result = snapshot(target, done=True)
+        watched = (result.estimates[name].along(task.watched) for name, task in tasks.items())
+        if all(map(meets_rule, watched)):
+            break
+    return result
 
 
-@dataclass(frozen=True)
-class _Batch:
-    scenarios: tuple[Scenario, ...]
-    plan: Plan
-
-
-@lru_cache(maxsize=256)
-def _batches(task: Task) -> tuple[_Batch, ...]:
-    """Deal a task's scenarios into batches so that no single draw makes a slice too long."""
-
-    def deal(scenarios: tuple[Scenario, ...]) -> tuple[_Batch, ...]:
-        plan = Plan(scenarios)
-        if plan.seconds > _BATCH_SECONDS and len(scenarios) > 1:
-            halves = scenarios[::2], scenarios[1::2]
-            if max(Plan(half).seconds for half in halves) < _WORTH_SPLITTING * plan.seconds:
-                return deal(halves[0]) + deal(halves[1])
-        return (_Batch(scenarios, plan),)
-
-    return deal(tuple(dict.fromkeys(task.watched + task.others)))
-
-
-class _Run:
-    """One batch's samples, from draw zero on."""
-
-    def __init__(self, batch: _Batch, seed: int, cache: Cache) -> None:
-        self.batch, self._seed, self._cache = batch, seed, cache
-        self._key = cache_key(batch.scenarios, seed)
-        self.samples = cache.load(self._key).reshape(-1, len(batch.scenarios), 3)
-        self.grown = False
-
-    @property
-    def trials(self) -> int:
-        return len(self.samples)
-
-    def grow(self, target: int) -> None:
-        step = max(int(_STEP_SECONDS / self.batch.plan.seconds), 1)
-        draws = range(self.trials, min(self.trials + step, target))
-        fresh = self.batch.plan.run(self._seed, draws, self._cache.memo)
-        self.samples = np.concatenate([self.samples, fresh])
-        self.grown = True
-
-    def save(self) -> None:
-        if self.grown:
-            self._cache.save(self._key, self.samples)
-
-
-def _gather(runs: Sequence[_Run], most: int) -> Estimates:
-    ready = [run for run in runs if run.trials >= _FIRST_DRAWS]
+def _gather(plans: Sequence[Plan], runs: Sequence[Run], most: int) -> Estimates:
+    ready = {plan: run for plan, run in zip(plans, runs, strict=True) if run.trials >= FIRST_DRAWS}
     if not ready:
         return Estimates(np.empty((0, 0, 3)), {})
-    trials = min(most, *(run.trials for run in ready))
-    scenarios = [scenario for run in ready for scenario in run.batch.scenarios]
-    samples = np.concatenate([run.samples[:trials] for run in ready], axis=1)
+    trials = min(most, *(run.trials for run in ready.values()))
+    scenarios = [scenario for plan in ready for scenario in plan.scenarios]
+    samples = np.concatenate([run.samples[:trials] for run in ready.values()], axis=1)
     return Estimates(samples, {scenario: column for column, scenario in enumerate(scenarios)})

@@ -41,6 +41,12 @@ class Estimate:
         deviation = self.samples.std(axis=-1, ddof=1)
         return _plain(stdtrit(trials - 1, 0.975) * deviation / math.sqrt(trials))
 
+    def __getitem__(self, points: int | slice) -> "Estimate":
+        """The estimate at some of a sweep's values."""
+        if self.samples.ndim == 1:
+            raise TypeError("Only the estimates of a sweep can be indexed; try .samples.")
+        return Estimate(self.samples[points])
+
     def __repr__(self) -> str:
         if self.samples.ndim == 1:
             return with_interval(self.mean, self.ci95)

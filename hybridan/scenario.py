@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
-from hybridan.parameters import Choice, Number, Parameter
+from hybridan.parameters import Choice, Number, Parameter, quote
 
 MAX_RECEIVED_DB = 100
 """Above this Γσ², rounding in the covariances starts to rival the thermal noise."""
@@ -162,6 +162,12 @@ class Scenario:
         """The power of one symbol of each kind, when a block has unit power (Section II-B)."""
         pairs = zip(self.power_shares, self.dimensions, strict=True)
         return Split(*(share / count if count else 0.0 for share, count in pairs))
+
+
+def check_scenario(scenario: object) -> None:
+    """Catch a forgotten call, or a dictionary, before it fails somewhere obscure."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"scenario must be like Scenario(n_a=20), not {quote(scenario)}.")
 
 
 def decibels(ratio: float) -> float:

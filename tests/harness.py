@@ -43,10 +43,10 @@ def wait_until_healthy(url: str, process: subprocess.Popen[bytes]) -> None:
 
 @contextmanager
 def serve(cache: Path, port: int = 0, command: tuple[str, ...] = ()) -> Iterator[str]:
-    """Run gunicorn, or another command, on the loopback address, and give its URL."""
+    """Run `hybridan serve`, or another command, on the loopback address, and give its URL."""
     port = port or free_port()
     settings = {"HYBRIDAN_CACHE_DIR": str(cache), "PORT": str(port), "WEB_CONCURRENCY": "2"}
-    command = command or ("-m", "gunicorn", "app:server", "--log-level=warning")
+    command = command or ("-m", "hybridan", "serve")
     process = subprocess.Popen([sys.executable, *command], cwd=ROOT, env=os.environ | settings)
     try:
         wait_until_healthy(f"http://127.0.0.1:{port}", process)

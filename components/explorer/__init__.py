@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import controls, figures, status
+from components.dashboard import dashboard, heading
 from components.explorer import table
 from components.explorer.curve import curve_through
 from components.explorer.plots import Plots
@@ -20,38 +21,28 @@ _HEADLINE = {"secrecy": "Secrecy rate", "bob": "Bob receives", "eve": "Eve overh
 
 def layout(link: Link) -> Component:
     """The empty page."""
-    tiles = [
-        html.Div([html.Span(words), html.Strong(id=f"rate-{key}")], className=f"tile {key}")
-        for key, words in _HEADLINE.items()
-    ]
-    headline = [
-        html.Div(tiles, className="tiles"),
-        html.P(id="comment"),
-        html.P("Averages in bits/s/Hz, with 95% intervals.", className="note units"),
-        status.status_bar(),
-    ]
     key = "Solid: exact, in its 95% band. Dashed: bounds, faded outside their assumptions."
-    main = [
-        html.Div([html.H2("Secrecy rate"), controls.choice("x", link)], className="card-head"),
-        figures.graph("plot", "The exact secrecy rate beside its lower bounds"),
-        html.P(key, className="note wide-only"),
-    ]
-    rates = figures.graph("plot-rates", "Bob's and Eve's rates beside equations (74) and (26)")
-    loss = figures.graph("plot-loss", "The rate lost to Eve beside its upper bounds")
-    checks = html.Div(id="bounds", className="live")
-    return html.Div(
-        [
-            html.Section(headline, className="card headline"),
-            html.Section(main, className="card main-plot"),
-            controls.panel(link),
-            html.Section([html.H2("Bob and Eve"), rates], className="card upper"),
-            html.Section([html.H2("Rate lost to Eve"), loss], className="card lower"),
-            html.Section(
-                [html.H2("Do the bounds hold at your setting?"), checks, *table.explanation()],
-                className="card below",
-            ),
+    return dashboard(
+        link,
+        tiles=_HEADLINE,
+        main=[
+            heading("Secrecy rate", controls.choice("x", link)),
+            figures.graph("plot", "The exact secrecy rate beside its lower bounds"),
+            html.P(key, className="note"),
         ],
-        className="dashboard",
+        upper=[
+            heading("Bob and Eve"),
+            figures.graph("plot-rates", "Bob's and Eve's rates beside equations (74) and (26)"),
+        ],
+        lower=[
+            heading("Loss", "Bob's rate at θ = 1, less the secrecy rate"),
+            figures.graph("plot-loss", "The rate lost to Eve beside its upper bounds"),
+        ],
+        below=[
+            heading("Do the bounds hold at your setting?"),
+            html.Div(id="bounds", className="live"),
+            *table.explanation(),
+        ],
     )
 
 
@@ -66,7 +57,7 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
     at_setting, on_curve = snapshot.estimates["setting"], snapshot.estimates["curve"]
 
     here = at_setting.get(scenario)
-    fragments = controls.readouts(scenario)
+    fragments = controls.readouts(link)
     fragments["bounds"] = table.bounds_table(found, at_setting)
     for key in _HEADLINE:
         fragments[f"rate-{key}"] = measured(getattr(here, key)) if here else "…"
@@ -75,7 +66,10 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
         fragments["comment"] = comment(scenario, here, at_setting[noiseless])
 
     plots = Plots(scenario, curve, on_curve, here).all()
-    text = status.describe(snapshot, relative_precision(here) if here else None, bool(link.trials))
+    precision = relative_precision(here) if here else None
+    text = status.describe(at_setting.trials, precision, stopped=snapshot.done and not link.trials)
+    if here and on_curve.trials < at_setting.trials / 2:
+        text += f" · curve: {on_curve.trials} draws"
     return View(
         plots, fragments, text, snapshot.trials, snapshot.done, current=bool(on_curve.trials)
     )

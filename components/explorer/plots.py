@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from components import figures
 from components.explorer.curve import Curve
 from components.figures import AMBER, BOB, EVE, GREY, LOSS, PINK, SECRECY, Figure, Trace
 from hybridan import Scenario, closed_forms
+from hybridan.power_split import peak
 from hybridan.propositions import LARGE_N_A
 from hybridan.refinement import Estimates
 from hybridan.results import Averages
@@ -41,16 +43,34 @@ class Plots:
             *self._check("prop6", "secrecy_unclipped", "Exact, θ*", GREY),
             *self._marker("secrecy", SECRECY),
         ]
-        return self._figure(traces, "secrecy_unclipped", main=True)
+        figure = self._figure(traces, "secrecy_unclipped", main=True)
+        if self.curve.axis == "theta":
+            figure["layout"]["shapes"] = self._theta_marks()
+        return figure
+
+    def _theta_marks(self) -> list[dict[str, Any]]:
+        """The paper's θ*, and the peak of the curve."""
+        star = closed_forms.paper_theta(self.scenario)
+        top = self._averages and peak([s.theta for s in self._ready], self._averages.secrecy)
+        star_is_left = star <= top.position if top else star > 0.5
+        marks = [figures.upright("paper_theta", "paper's θ*", star, GREY, left=star_is_left)]
+        if top:
+            words = f"best θ ≈ {top.position:.2f}"
+            marks.append(
+                figures.upright("optimum", words, top.position, SECRECY, left=not star_is_left)
+            )
+        return marks
 
     def _rates(self) -> Figure:
         points = self.curve.points
         x, y = list(map(self.curve.position, points)), list(map(closed_forms.bob_rate, points))
         traces = [
             *self._exact("bob", "Bob", BOB),
-            *figures.closed_form("bob_approx", "(74)", x, y, [*map(LARGE_N_A.is_met, points)], BOB),
+            *figures.closed_form(
+                "bob_approx", "Eq. (74)", x, y, [*map(LARGE_N_A.is_met, points)], BOB
+            ),
             *self._exact("eve", "Eve", EVE),
-            *self._bound("prop5_eve", "(26)", EVE),
+            *self._bound("prop5_eve", "Eq. (26)", EVE),
             *self._check("prop5_eve", "eve", "Eve, per<br>subcarrier", EVE),
             *self._marker("bob", BOB),
             *self._marker("eve", EVE),

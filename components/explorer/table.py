@@ -33,11 +33,7 @@ def bounds_table(found: dict[str, Bound], estimates: Estimates) -> Component:
 
 def explanation() -> list[Component]:
     """How to read the table, with the formulas one click away."""
-    formulas = [
-        part
-        for proposition in PROPOSITIONS.values()
-        for part in (html.Dt(proposition.name), html.Dd(rich(proposition.equation)))
-    ]
+    formulas = tables.definitions({each.name: each.equation for each in PROPOSITIONS.values()})
     return [
         html.P(
             "Each bound is set against the exact average at its own θ, without clipping at zero. "
@@ -45,7 +41,7 @@ def explanation() -> list[Component]:
             "as many antennas as there are streams. † With an Eve who decodes per subcarrier.",
             className="note",
         ),
-        html.Details([html.Summary("The formulas"), html.P(rich(NOTATION)), html.Dl(formulas)]),
+        html.Details([html.Summary("The formulas"), html.P(rich(NOTATION)), formulas]),
     ]
 
 

@@ -11,7 +11,7 @@ from hybridan.channels import check_bob_taps, check_eve_taps
 from hybridan.engine.plan import Plan, SharedChannel
 from hybridan.engine.threads import one_blas_thread
 from hybridan.results import Rates
-from hybridan.scenario import Scenario
+from hybridan.scenario import Scenario, check_scenario
 
 __all__ = ["Plan", "rates"]
 
@@ -26,6 +26,7 @@ def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike) -> Rates:
     >>> round(rates(flat, h=[[[1.0]]], g=[[[0.1]]]).secrecy, 4)  # log2(101) - log2(2)
     5.6582
     """
+    check_scenario(scenario)
     points = SharedChannel([scenario])
     h, g = check_bob_taps(scenario, h), check_eve_taps(scenario, g)
     try:

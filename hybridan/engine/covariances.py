@@ -89,7 +89,7 @@ def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Pre
             matrix = temporal_noise.from_prefix(taps, filters)
         blocks = subcarrier_blocks(matrix)
     elif wanted:
-        own = np.broadcast_to(np.eye(len(data[0])), data.shape)
+        own = np.broadcast_to(np.eye(len(data[0]), dtype=complex), data.shape)
         residual = np.concatenate([-streams @ adjoint(equalisers), own], axis=2)
         corners = Corners(taps, lags, equalisers @ adjoint(equalisers), residual)
         if Temporal.BLOCKS in wanted:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,11 +25,21 @@ class Plan:
     """The work that one draw takes for a list of scenarios, arranged once for all draws."""
 
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        self._size = len(scenarios)
-        groups = group(range(self._size), lambda i: apart_from(scenarios[i], _AFTER_THE_CHANNEL))
+        self.scenarios = tuple(scenarios)
+        self.shape = (len(scenarios), 3)
+        groups = group(
+            range(len(scenarios)), lambda i: apart_from(scenarios[i], _AFTER_THE_CHANNEL)
+        )
         self._channels = [(rows, SharedChannel([scenarios[i] for i in rows])) for rows in groups]
 
-    @property
+    def __repr__(self) -> str:
+        return self._description
+
+    @cached_property
+    def _description(self) -> str:
+        return f"Plan{self.scenarios}"
+
+    @cached_property
     def seconds(self) -> float:
         """A rough time for one draw. It is a formula, so every machine gets the same answer."""
         return sum(channel.route.seconds for _, channel in self._channels)
@@ -37,7 +47,7 @@ class Plan:
     def run(self, seed: int, draws: range, memo: Memo | None = None) -> Real:
         """Rates in bits/s/Hz, as [draw, scenario, (bob, eve, bob_no_eve)]."""
         _keep_freed_memory()
-        samples = np.empty((len(draws), self._size, 3))
+        samples = np.empty((len(draws), *self.shape))
         with one_blas_thread():
             for sample, index in zip(samples, draws, strict=True):
                 for rows, channel in self._channels:

@@ -97,7 +97,7 @@ def test_more_settings(visit):
 
 
 def test_bad_typing_is_named_and_the_plot_stays(visit):
-    user = visit()
+    user = visit("/?trials=8")
     curve = user.trace("secrecy")["y"]
     for name, text, allowed in [
         ("theta", "2", "from 0 to 1"),
@@ -112,7 +112,7 @@ def test_bad_typing_is_named_and_the_plot_stays(visit):
         for words in (text, name, allowed):
             expect(user.page.locator("#notice")).to_contain_text(words)
         expect(user.box(name)).to_have_value(before)
-        assert user.settle().trace("secrecy")["y"] == curve and user.query == {}
+        assert user.settle().trace("secrecy")["y"] == curve and user.query == {"trials": "8"}
     user.type("alpha", "1")
     expect(user.page.locator("#notice")).to_be_empty()
 
@@ -155,6 +155,21 @@ def test_refining_further_keeps_the_zoom_and_goes_into_the_link(visit):
     assert user.plot(ranges) == zoom
 
 
+def test_a_reset_fits_the_curve_that_is_on_screen(visit):
+    user = visit("/?n_fft=16&n_a=40")
+    user.type("snr_db", "60")
+    fitted = user.reach(snr_db="60").plot("plot.layout.yaxis.range")
+    area = user.page.locator("#plot .nsewdrag").bounding_box()
+    user.page.mouse.move(area["x"] + 100, area["y"] + 80)
+    user.page.mouse.down()
+    user.page.mouse.move(area["x"] + 300, area["y"] + 200, steps=5)
+    user.page.mouse.up()
+    user.page.wait_for_timeout(500)
+    assert user.plot("plot.layout.yaxis.range") != fitted
+    user.page.locator("#plot").get_by_label("Reset axes").click()
+    assert user.plot("plot.layout.yaxis.range") == fitted
+
+
 def test_sixteen_antennas_at_eve_still_refine(visit):
     user = visit("/?n_e=16", wait=False)
     user.page.wait_for_function("document.querySelector('#status')?.dataset.trials > 2")
@@ -181,6 +196,8 @@ def test_on_a_phone_each_slider_shares_the_screen_with_the_plot(visit):
     for name in SLIDERS:
         user.thumb(name).scroll_into_view_if_needed()
         expect(user.page.locator("#plot")).to_be_in_viewport(ratio=0.99)
+    user.page.locator("#bounds").scroll_into_view_if_needed()
+    expect(user.page.locator("#plot")).not_to_be_in_viewport()
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

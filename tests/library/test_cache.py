@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 from hybridan import Scenario
 from hybridan import cache as module
 from hybridan.cache import Cache, cache_key
+from hybridan.engine import Plan
 
 NUMBERS = np.arange(9000.0)  # large enough for a file of its own
 
@@ -21,12 +22,12 @@ def test_a_restart_keeps_it(tmp_path):
 def test_the_key_covers_every_field_the_seed_and_the_code(monkeypatch):
     base = Scenario(n_b=3, n_cp=20)
     other = {"theta": 0.1, "alpha": 0.1, "eve": "per_subcarrier"}
-    keys = [cache_key([base], 0), cache_key([base], 1)]
+    keys = [cache_key(Plan([base]), 0), cache_key(Plan([base]), 1)]
     for name in (each.name for each in fields(base)):
         value = other[name] if name in other else getattr(base, name) + 1
-        keys.append(cache_key([base.at(name, value)], 0))
+        keys.append(cache_key(Plan([base.at(name, value)]), 0))
     monkeypatch.setattr(module, "_engine_version", lambda: "edited")
-    keys.append(cache_key([base], 0))
+    keys.append(cache_key(Plan([base]), 0))
     assert len(set(keys)) == len(keys)
 
 

@@ -2,7 +2,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import hybridan as hy
-from hybridan import refinement
+from hybridan import runs
 from hybridan.cache import Cache
 from hybridan.engine import Plan
 from hybridan.refinement import CHECKPOINTS, Task, refine
@@ -53,8 +53,8 @@ def test_it_has_a_floor_and_a_cap(cache):
 
 
 def test_a_heavy_curve_fills_in(cache, monkeypatch):
-    monkeypatch.setattr(refinement, "_BATCH_SECONDS", 0)
-    monkeypatch.setattr(refinement, "_FIRST_ANSWER_SECONDS", 0)
+    monkeypatch.setattr(runs, "_BATCH_SECONDS", 0)
+    monkeypatch.setattr(runs, "_FIRST_ANSWER_SECONDS", 0)
     points = tuple(SMALL.at("n_a", n) for n in (3, 5, 7))
     history = finish(cache, 0, {"curve": Task(points)}, trials=4)
     assert {len(each.estimates["curve"].columns) for each in history} >= {1, 2, 3}

@@ -1,0 +1,13 @@
+"""Puts the dashboard into a wheel. An editable install uses the checkout's own."""
+
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+DASHBOARD = ("app.py", "gunicorn.conf.py", "assets", "components")
+
+
+class DashboardHook(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version != "editable":
+            build_data["force_include"] |= {name: f"hybridan/_app/{name}" for name in DASHBOARD}

@@ -1,0 +1,35 @@
+"""The `hybridan` command. Results go to standard output; progress and errors to standard error."""
+
+from typing import Any
+
+import click
+
+from hybridan._version import __version__
+from hybridan.cli import compute, dashboard
+
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ValueError as error:  # how the library refuses bad input
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[compute.simulate, compute.sweep, compute.optimize, dashboard.paper, dashboard.serve],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="hybridan")
+def main() -> None:
+    """Exact secrecy rates of hybrid spatio-temporal artificial noise in MIMOME-OFDM.
+
+    Rates are in bits/s/Hz, with 95% intervals. Defaults are the paper's settings.
+    """

@@ -1,0 +1,116 @@
+"""The commands that compute: simulate, sweep and optimize."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hybridan import export, montecarlo, power_split
+from hybridan.cli import output, summaries
+from hybridan.cli.options import Command, read_flags, read_values, scenario_flags
+from hybridan.lab import DirectLab
+from hybridan.link import Link
+from hybridan.scenario import AXES
+
+_FORMATS = ("table", "json", "csv")
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What the flags that every command shares ask for."""
+
+    link: Link
+    trials: int
+    format: str
+    out: Path | None
+
+    @classmethod
+    def read(cls, flags: dict[str, Any]) -> "_Job":
+        link, out = read_flags(flags), flags["out"]
+        if out and not (out.exists() and not out.is_file()):
+            output.check_writable(out.parent)
+        suffix = out.suffix[1:].lower() if out else ""
+        chosen = flags["format"] or (suffix if suffix in _FORMATS else "table")
+        return cls(link, link.trials or montecarlo.TRIALS.default, chosen, out)
+
+    @contextmanager
+    def lab(self, draws: int) -> Iterator[DirectLab]:
+        with output.progress_bar("Drawing channels", draws) as progress:
+            yield DirectLab(self.link.seed, None, progress)
+
+    def report(self, table: Callable[[], str], record: export.Row, rows: list[export.Row]) -> None:
+        writers = {"json": lambda: export.to_json(record), "csv": lambda: export.to_csv(rows)}
+        text = writers.get(self.format, table)()
+        if self.out:
+            output.write_whole(self.out, text)
+        else:
+            click.echo(text.encode(), nl=False)
+
+
+def _shared_flags(command: Command) -> Command:
+    command = click.option(
+        "--out",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write to this file. Its suffix sets the format.",
+    )(command)
+    command = click.option("--format", type=click.Choice(_FORMATS), help="[default: table]")(
+        command
+    )
+    return scenario_flags(command)
+
+
+@click.command()
+@_shared_flags
+def simulate(**flags: Any) -> None:
+    """Average the exact rates of one scenario, beside the paper's bounds.
+
+    \b
+    hybridan simulate --n-a 20 --theta 0.4
+    """
+    job = _Job.read(flags)
+    with job.lab(job.trials) as lab:
+        result = montecarlo.simulate(job.link.scenario, job.trials, **vars(lab))
+    job.report(lambda: summaries.simulation(result), export.record(result), export.rows(result))
+
+
+# A list of values may start with a minus sign, and is then no option.
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("axis")
+@click.argument("values")
+@_shared_flags
+def sweep(axis: str, values: str, **flags: Any) -> None:
+    """Simulate at each of the VALUES of one parameter, AXIS.
+
+    AXIS is any number in the scenario, or snr_db, which keeps Eve's offset from Bob. VALUES is
+    START:STOP:COUNT with both ends, or a list with commas.
+
+    \b
+    hybridan sweep theta 0:1:21 --n-e 4 --out results.csv
+    hybridan sweep n_a 2,4,8,16
+    """
+    axis = montecarlo.AXIS.check(axis.replace("-", "_"))
+    points, job = read_values(values, AXES[axis]), _Job.read(flags)
+    with job.lab(job.trials) as lab:
+        result = montecarlo.sweep(job.link.scenario, axis, points, job.trials, **vars(lab))
+    job.report(lambda: summaries.sweep(result), export.record(result), export.rows(result))
+
+
+@click.command()
+@_shared_flags
+def optimize(**flags: Any) -> None:
+    """Find the best θ and α, and compare them with the rules of thumb.
+
+    The rules keep the α that you give. All rates come from draws that the search did not use.
+
+    \b
+    hybridan optimize --n-a 20 --n-e 8
+    """
+    job = _Job.read(flags)
+    with job.lab(3 * power_split.search_trials(job.trials) + 2 * job.trials) as lab:
+        _, best = power_split.search(job.link.scenario, job.trials, lab)
+        rules = power_split.rule_rates(job.link.scenario, job.trials, lab)
+    record, rows = export.optimum_record(best, rules), export.optimum_rows(best, rules)
+    job.report(lambda: summaries.optimum(best, rules), record, rows)

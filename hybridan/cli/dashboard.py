@@ -1,0 +1,94 @@
+"""The commands that need the dashboard's code: serve and paper."""
+
+import importlib
+import importlib.util
+import os
+import socket
+import sys
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import click
+
+from hybridan.channels import SEED
+from hybridan.cli import output
+from hybridan.cli.options import flag, read_flags
+from hybridan.lab import DirectLab
+from hybridan.montecarlo import TRIALS
+
+# A wheel carries the dashboard inside the package, so as not to claim the names `app` and
+# `components`. In a checkout it lies beside the package.
+_PACKAGE = Path(__file__).parent.parent
+_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
+
+
+def _load(module: str) -> ModuleType:
+    sys.path.insert(0, str(_ROOT))
+    return importlib.import_module(module)
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network.")
+@click.option(
+    "--port", default=8050, envvar="PORT", type=click.IntRange(1, 65535), show_default=True
+)
+@click.option("--workers", type=click.IntRange(1), help="Processes.  [default: the cores, 2 to 4]")
+def serve(host: str, port: int, workers: int | None) -> None:
+    """Run the dashboard."""
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise ValueError(
+            f"Cannot listen on {address}: {error.strerror}. Try another --port."
+        ) from None
+    click.echo(f"hybridan is at http://{address}", err=True)
+
+    if not importlib.util.find_spec("gunicorn"):  # Windows
+        importlib.import_module("waitress").serve(_load("app").server, listen=address)
+        return
+    options = [
+        f"--config={_ROOT / 'gunicorn.conf.py'}",
+        f"--pythonpath={_ROOT}",
+        f"--bind={address}",
+    ]
+    options += [f"--workers={workers}"] if workers else []
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "gunicorn", *options, "app:server"])
+
+
+@click.command()
+@click.option(
+    "--out",
+    default="figures",
+    show_default=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write to.",
+)
+@flag(TRIALS, default="more for the cheaper results")
+@flag(SEED)
+def paper(out: Path, **flags: Any) -> None:
+    """Compute the paper's figures and claims again, as HTML and CSV files.
+
+    It takes about a minute. paper.html holds everything, and opens offline.
+    """
+    from hybridan.paper import STUDIES  # here, so that the other commands start sooner
+    from hybridan.paper.bench import Bench
+
+    link = read_flags(flags)
+    TRIALS.on_page().check(link.trials or TRIALS.default)  # a verdict needs an interval
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"--out: cannot make {out}: {error.strerror}.") from None
+    output.check_writable(out)
+
+    bench, results = Bench(DirectLab(link.seed), link.trials), {}
+    with output.progress_bar("Computing", len(STUDIES)) as progress:
+        for key, study in STUDIES.items():
+            results[key] = study(bench)
+            progress(1)
+    for name, text in _load("components.paper.files").paper_files(results, link.seed).items():
+        output.write_whole(out / name, text)
+        click.echo(out / name)

@@ -1,0 +1,75 @@
+"""Flags, built from the definitions of the parameters."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import click
+import numpy as np
+
+from hybridan.link import KEYS, Link, read_link
+from hybridan.parameters import Choice, Number, Parameter, quote, spell
+from hybridan.scenario import FIELDS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_FLAGS = (*FIELDS, "snr_db", "eve_offset_db", "trials", "seed")
+_COUNT = Number(name="count", label="number of values", default=21, whole=True, limits=(1, 10001))
+
+
+def flag(parameter: Parameter, default: str = "") -> Callable[[Command], Command]:
+    """The option for one parameter. Its text is checked later, together with the others."""
+    default = default or spell(parameter.default)
+    return click.option(
+        f"--{parameter.name.replace('_', '-')}",
+        metavar="NAME" if isinstance(parameter, Choice) else "NUMBER",
+        help=f"{parameter.title}: {parameter.allowed}.  [default: {default}]",
+    )
+
+
+def scenario_flags(command: Command) -> Command:
+    """Give a command --link, and a flag for everything in a scenario."""
+    for name in reversed(_FLAGS):
+        command = flag(KEYS[name])(command)
+    words = "Start from a dashboard link. Other flags override it."
+    return click.option("--link", metavar="URL", help=words)(command)
+
+
+def read_flags(flags: Mapping[str, Any]) -> Link:
+    """The state that --link and the other flags describe, or an error with all that is wrong."""
+    url = flags.get("link") or ""
+    query = urlsplit(url).query if "?" in url or "://" in url else url
+    link, notices = read_link(query, on_page=False)
+    for notice in notices:
+        if not notice.refused:  # the page does the same with this link
+            click.echo(f"Note: {notice.text}", err=True)
+    errors = [notice.text for notice in notices if notice.refused]
+
+    changes = {name: flags[name] for name in _FLAGS if flags.get(name) is not None}
+    edited, notices = link.edit(changes, on_page=False)
+    errors += [notice.text for notice in notices if notice.refused]
+    if errors:
+        raise ValueError("\n".join(errors))
+    # A script must not get another scenario than it asked for, so nothing is lowered to fit.
+    for name, parameter in FIELDS.items():
+        if isinstance(parameter, Number) and name not in changes:
+            parameter.check_ceiling(link[name], vars(edited.scenario))
+    return edited
+
+
+def read_values(text: str, parameter: Number) -> list[float]:
+    """The values of a sweep, from START:STOP:COUNT or a list with commas.
+
+    >>> read_values("0:1:5", FIELDS["theta"]), read_values("2,4,8", FIELDS["n_a"])
+    ([0.0, 0.25, 0.5, 0.75, 1.0], [2, 4, 8])
+    """
+    if ":" not in text:
+        return [parameter.parse(part) for part in text.split(",")]
+    if text.count(":") != 2:
+        raise ValueError(f"The values must be START:STOP:COUNT or A,B,C, not {quote(text)}.")
+    first, last, count = text.split(":")
+    spaced = np.linspace(parameter.parse(first), parameter.parse(last), _COUNT.parse(count))
+    # Rounding gives 0.15, and not 0.15000000000000002.
+    decimals = 12 - math.floor(math.log10(abs(spaced).max() or 1))
+    return [parameter.check(round(float(value), decimals)) for value in spaced]

@@ -1,0 +1,51 @@
+"""Results as tables for a terminal."""
+
+from collections.abc import Mapping
+
+from hybridan.cli.output import columns
+from hybridan.link import Link
+from hybridan.parameters import spell
+from hybridan.power_split import RULES, Optimum
+from hybridan.propositions import bounds
+from hybridan.results import QUANTITIES, Simulation, Sweep
+
+_SWEPT = ("secrecy", "bob", "eve", "loss")
+
+
+def simulation(result: Simulation) -> str:
+    """The rates, and each bound with what it claims."""
+    rates = [[name, repr(getattr(result, name))] for name in QUANTITIES]
+    claims = [["bound", "claims", "at θ", "assumptions not met"]]
+    for key, bound in bounds(result.scenario).items():
+        claim = f"{bound.quantity} {'≥' if bound.side == 'lower' else '≤'} {bound.value:.4f}"
+        claim += " (per subcarrier)" if bound.scenario.eve != result.scenario.eve else ""
+        claims.append([key, claim, f"{bound.theta:.3g}", "; ".join(bound.unmet) or "none"])
+    return f"{_heading(result)}\n{columns(rates)}\n{columns(claims)}"
+
+
+def sweep(result: Sweep) -> str:
+    """One line for each value."""
+    rows = [[result.axis, *_SWEPT, "prop4"]]
+    for index, value in enumerate(result.values):
+        bound = bounds(result.scenario.at(result.axis, value))["prop4"]
+        rates = (repr(getattr(result, name)[index]) for name in _SWEPT)
+        rows.append([spell(value), *rates, f"{bound.value:.4f}"])
+    return f"{_heading(result)}\n{columns(rows)}"
+
+
+def optimum(best: Optimum, rules: Mapping[str, Simulation]) -> str:
+    """The optimum above the rules."""
+    results = {"Optimum": best} | {RULES[key].name: result for key, result in rules.items()}
+    rows = [["", "θ", "α", "secrecy"]] + [
+        [name, f"{r.scenario.theta:.3g}", f"{r.scenario.alpha:.3g}", repr(r.secrecy)]
+        for name, r in results.items()
+    ]
+    return f"{_heading(best)}\n{columns(rows)}\n{best.note}\n"
+
+
+def _heading(result: Simulation) -> str:
+    changes = Link(scenario=result.scenario).query.replace("&", ", ") or "the paper's settings"
+    return (
+        f"Scenario: {changes}\n"
+        f"Rates in bits/s/Hz with 95% intervals, {result.trials} draws of seed {result.seed}.\n"
+    )

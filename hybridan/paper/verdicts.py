@@ -1,0 +1,104 @@
+"""How measurements become a verdict on a claim."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hybridan.export import Row, provenance
+from hybridan.paper.bench import Bench, describe
+from hybridan.results import Estimate
+from hybridan.scenario import Scenario
+
+
+class Target(NamedTuple):
+    """The range in which a claim puts an average."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    def __str__(self) -> str:
+        if self.high == math.inf:
+            return f"at least {self.low:.4g}"
+        if self.low == -math.inf:
+            return f"at most {self.high:.4g}"
+        return f"{self.low:.4g} to {self.high:.4g}"
+
+
+def near(value: float, share: float) -> Target:
+    """Within a share of a value."""
+    return Target(value * (1 - share), value * (1 + share))
+
+
+@dataclass(frozen=True)
+class Check:
+    """One measurement, and where the claim says that it should lie."""
+
+    scenario: Scenario
+    quantity: str
+    measured: Estimate
+    target: Target
+    varied: tuple[str, ...] = ()
+    """Fields that took several values, so that the scenario's own say nothing."""
+
+    @property
+    def setting(self) -> str:
+        """The scenario, in words."""
+        return describe(self.scenario, without=self.varied)
+
+    @property
+    def passed(self) -> bool | None:
+        """None if the 95% interval straddles an end of the target."""
+        low, high = (self.measured.mean + sign * self.measured.ci95 for sign in (-1, 1))
+        if self.target.low <= low and high <= self.target.high:
+            return True
+        return False if high < self.target.low or self.target.high < low else None
+
+
+Test = Callable[[Bench], Check]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A claim's checks, and the verdict that follows from them."""
+
+    verdict: str
+    checks: Sequence[Check]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Something that the paper says, in our words, and how to test it."""
+
+    key: str
+    source: str
+    statement: str
+    tests: Sequence[Test]
+    condition: str = ""
+    """What `tests` have in common, if there are also tests without it."""
+    without_condition: Sequence[Test] = ()
+
+    def examine(self, bench: Bench) -> Finding:
+        """Run the tests. The condition enters the verdict only if the claim fails without it."""
+        inside = [test(bench) for test in self.tests]
+        outside = [test(bench) for test in self.without_condition]
+        within, beyond = ({check.passed for check in checks} for checks in (inside, outside))
+        if False in within:
+            verdict = "does not hold"
+        elif None in within or (None in beyond and False not in beyond):
+            verdict = "too close to call"
+        else:
+            verdict = f"holds only when {self.condition}" if False in beyond else "holds"
+        return Finding(verdict, inside + outside)
+
+    def rows(self, finding: Finding, seed: int) -> list[Row]:
+        """A finding as a table, with one row for each check."""
+        about = {"claim": self.key, "source": self.source, "statement": self.statement}
+        return [
+            about
+            | {"verdict": finding.verdict, "setting": check.setting, "quantity": check.quantity}
+            | {"mean": check.measured.mean, "ci95": check.measured.ci95}
+            | {"target": str(check.target), "agrees": check.passed}
+            | provenance(check.scenario, len(check.measured.samples), seed)
+            for check in finding.checks
+        ]

@@ -1,0 +1,85 @@
+import csv
+import subprocess
+import sys
+
+from pytest import approx
+
+from hybridan.paper import CLAIMS
+from tests.harness import ROOT
+
+ERRORS = {
+    *("remark2_rising", "concluding_loss", "loss_falls", "remark5"),
+    *("appendix_a_triangular", "appendix_a_circulant"),
+}
+CONDITIONAL = {
+    *("prop4", "prop5", "prop6", "corollary1", "prop7", "theta_star", "small_array", "remark4_36"),
+    *(
+        "remark4_37",
+        "per_subcarrier",
+        "fig3_near_one",
+        "fig4_flat",
+        "fig4_doubling",
+        "eq56",
+        "eq59",
+    ),
+}
+KEYS = [claim.key for group in CLAIMS.values() for claim in group]
+
+
+def table(folder, name):
+    with (folder / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def write_paper(folder, *options):
+    command = [sys.executable, "-m", "hybridan", "paper", "--out", folder, *options]
+    subprocess.run(command, check=True, cwd=ROOT)
+
+
+def test_the_files_hold_the_known_verdicts_and_open_offline(tmp_path, visit):
+    write_paper(tmp_path)
+    claims = table(tmp_path, "claims")
+    verdicts = {row["claim"]: row["verdict"][:15] for row in claims}
+    assert verdicts == {
+        key: "does not hold"
+        if key in ERRORS
+        else "holds only when"
+        if key in CONDITIONAL
+        else "holds"
+        for key in KEYS
+    }
+
+    def means(claim):
+        return [float(row["mean"]) for row in claims if row["claim"] == claim]
+
+    # Figures from an independent implementation.
+    assert means("fig2_example") == approx([0, 2.32], abs=0.15)
+    assert means("concluding_loss") == approx([3.06], abs=0.04)
+    assert means("fig4_flat")[2:] == approx([0.07, 0.80], abs=0.03)
+    assert means("per_subcarrier")[2:] == approx([13.4 - 11.0, 11.9 - 3.3], abs=0.15)
+    at_half = [float(row["secrecy"]) for row in table(tmp_path, "fig3") if row["theta"] == "0.5"]
+    assert at_half[::2] == approx([9.7437, 7.9468, 0.6628], abs=0.15)
+    errors = [row for row in table(tmp_path, "prop2") if row["eve_receiver"] == "joint"]
+    assert (
+        abs(float(errors[-1]["approximation_error"]))
+        < 0.05
+        < abs(float(errors[0]["approximation_error"]))
+    )
+    assert float(table(tmp_path, "methods")[0]["leakage_db"]) < -200
+
+    page = visit("/paper.html", root=tmp_path.as_uri(), wait=False, offline=True).page
+    assert page.locator(".js-plotly-plot").count() == 6
+    assert page.locator(".claims tbody tr").count() == len(KEYS)
+
+
+def test_the_page_fills_in_and_its_links_open_the_explorer(visit):
+    user = visit("/paper?trials=2&seed=1", wait=False)
+    user.page.wait_for_selector(".claims td:has-text('…')")
+    user.settle()
+    assert user.page.locator(".claims .badge").count() == len(KEYS)
+    assert "nan" not in user.page.inner_text("main")
+
+    curve = user.trace("secrecy_1", "plot-fig4")
+    link = user.page.locator(".card:has(#plot-fig4) .links a").nth(1).get_attribute("href")
+    line = visit(f"{link.removeprefix('.')}&trials=2").trace("secrecy")
+    assert dict(zip(line["x"], line["y"], strict=True))[0.4] == approx(curve["y"][4], abs=1e-10)

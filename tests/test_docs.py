@@ -1,0 +1,36 @@
+"""The manual's shell examples and links. pytest runs its Python examples as doctests."""
+
+import re
+import shlex
+
+import pytest
+from click.testing import CliRunner
+
+from hybridan.cli import main
+from hybridan.scenario import FIELDS
+from tests.harness import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+EXAMPLES = [
+    example
+    for page in PAGES
+    for example in re.findall(
+        r"^\$ hybridan (.*)\n((?:(?!\$ |```).*\n)*)", page.read_text("utf-8"), re.M
+    )
+]
+
+
+@pytest.mark.parametrize(("command", "output"), EXAMPLES, ids=[each[0][:20] for each in EXAMPLES])
+def test_shell_examples(command, output):
+    assert CliRunner().invoke(main, shlex.split(command)).stdout == output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_glossary_has_every_field():
+    glossary = (ROOT / "docs/model.md").read_text("utf-8")
+    assert [name for name in FIELDS if f"`{name}`" not in glossary] == []
