@@ -13,6 +13,7 @@ from hybridan.precoding import LeakageWarning, Precoders, precoders
 from hybridan.propositions import Bound, bounds
 from hybridan.results import Estimate, Rates, Simulation, Sweep
 from hybridan.scenario import Scenario
+from hybridan.signals import Transmission, transmit
 
 __all__ = [
     "Bound",
@@ -24,6 +25,7 @@ __all__ = [
     "Scenario",
     "Simulation",
     "Sweep",
+    "Transmission",
     "__version__",
     "bounds",
     "draw_channels",
@@ -32,4 +34,5 @@ __all__ = [
     "rates",
     "simulate",
     "sweep",
+    "transmit",
 ]

@@ -2,7 +2,9 @@
 
 from hybridan.results import Averages, Estimate
 from hybridan.scenario import Scenario
+from hybridan.signals.qam import ErrorRate
 
+_BLURRED = 0.02  # a share of wrong symbols that shows in a constellation
 _PAYS = "it takes more from Eve than it costs Bob"
 
 
@@ -44,3 +46,21 @@ def comment(scenario: Scenario, result: Averages, without_noise: Averages) -> st
             f"{'' if outcome == _PAYS else '; ' + outcome}."
         )
     return f"The noise cancels at Bob but not at Eve, {'yet' if eve_leads else 'and'} {outcome}."
+
+
+def comment_on_signals(scenario: Scenario, bob: ErrorRate, eve: ErrorRate) -> str:
+    """Explain two symbol error rates."""
+    s = scenario
+    if s.theta == 0:
+        return "No power is left for data, so both can only guess."
+    if bob.rate > _BLURRED:
+        return "Thermal noise blurs Bob's symbols too. Raise the SNR or θ to see them clearly."
+    if not s.power_shares.spatial + s.power_shares.temporal:
+        if eve.rate <= _BLURRED:
+            return "No noise is sent, so Eve reads the symbols too. Lower θ to smear them."
+        return "No noise is sent, yet Eve's channel is too poor for her to read every symbol."
+    if eve.rate > _BLURRED:
+        return "The noise cancels at Bob, who loses only signal power, and smears Eve's symbols."
+    if s.n_e > s.spare_antennas:
+        return "Eve has more antennas than the noise has directions, so her symbols come back."
+    return "The noise is too weak to hide these symbols from Eve. Lower θ, or try 16-QAM."

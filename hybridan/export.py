@@ -15,6 +15,7 @@ from hybridan.power_split import FIRST_FRESH_DRAW, Optimum
 from hybridan.propositions import PROPOSITIONS, bounds
 from hybridan.results import QUANTITIES, Estimate, Simulation, Sweep
 from hybridan.scenario import Scenario
+from hybridan.signals import Transmission
 
 FORMAT = 1
 Row = dict[str, Any]
@@ -95,6 +96,24 @@ def optimum_rows(best: Optimum, rules: Mapping[str, Simulation]) -> list[Row]:
     """An optimum and the rules as a table."""
     results = {"optimum": best, **rules}.items()
     return [{"rule": key} | rows(r)[0] | {"first_draw": FIRST_FRESH_DRAW} for key, r in results]
+
+
+def transmission_record(run: Transmission, scenario: Scenario, seed: int) -> Row:
+    """What a transmission measured, as JSON. Powers are ratios to the thermal noise."""
+    head = {"version": __version__, "format": FORMAT, "scenario": asdict(scenario)}
+    receivers = {
+        name: {
+            "symbol_errors": {"rate": reception.errors.rate, **asdict(reception.errors)},
+            "data_power": interval(reception.data_power),
+            "noise_power": interval(reception.noise_power),
+        }
+        for name, reception in (("bob", run.bob), ("eve", run.eve))
+    }
+    return (
+        head
+        | {"trials": len(run.symbols), "seed": seed, "leakage": interval(run.leakage)}
+        | receivers
+    )
 
 
 def to_json(content: Row) -> str:

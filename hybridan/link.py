@@ -6,27 +6,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
-from hybridan.channels import SEED
-from hybridan.engine.plan import best_route
-from hybridan.montecarlo import TRIALS
-from hybridan.parameters import Choice, Number, Parameter, quote, spell
+from hybridan.link_options import OPTIONS, PAGE_LIMIT, fits_page
+from hybridan.parameters import Number, Parameter, quote, spell
 from hybridan.scenario import AXES, FIELDS, SNR_DB, Scenario
 
-SLIDERS = ("theta", "alpha", "n_a", "n_e", "snr_db")
-PAGE_SECONDS, PAGE_BYTES = 0.8, 250 * 2**20
-"""The most that one draw of one point may take on a page, by the engine's estimate."""
-
-AXIS = Choice(
-    name="x",
-    label="horizontal axis",
-    default="theta",
-    options={name: AXES[name].symbol for name in SLIDERS} | {"snr_db": "SNR"},
-)
 EVE_OFFSET = Number(
     name="eve_offset_db", label="Eve's SNR above Bob's", unit="dB", default=0.0, limits=(-220, 220)
 )
-_OPTIONS = {each.name: each for each in (AXIS, SEED, TRIALS)}
-KEYS: dict[str, Parameter] = {"snr_db": SNR_DB, "eve_offset_db": EVE_OFFSET} | FIELDS | _OPTIONS
+KEYS: dict[str, Parameter] = {"snr_db": SNR_DB, "eve_offset_db": EVE_OFFSET} | FIELDS | OPTIONS
 """Everything that a link can set. An explicit snr_b_db or snr_e_db overrides `snr_db`."""
 
 _ADDED_BY_OTHER_SITES = ("utm_", "fbclid", "gclid", "mc_")
@@ -50,21 +37,29 @@ class Link:
     """
 
     scenario: Scenario = field(default_factory=Scenario)
-    x: str = AXIS.default
-    seed: int = SEED.default
-    trials: int | None = None
+    x: str = OPTIONS["x"].default
+    seed: int = OPTIONS["seed"].default
+    trials: int | None = OPTIONS["trials"].default
     """A fixed number of draws, in place of the stopping rule."""
+    pins: tuple[Scenario, ...] = OPTIONS["pins"].default
+    modulation: str = OPTIONS["modulation"].default
+    channel: int = OPTIONS["channel"].default
+    lesson: str = OPTIONS["lesson"].default
+    step: int = OPTIONS["step"].default
+    guess: int = OPTIONS["guess"].default
+    present: int = OPTIONS["present"].default
+    controls: tuple[str, ...] = OPTIONS["controls"].default
 
     def __getitem__(self, name: str) -> Any:
-        return getattr(self if name in _OPTIONS else self.scenario, name)
+        return getattr(self if name in OPTIONS else self.scenario, name)
 
     @property
     def query(self) -> str:
         """The query string, which leaves out whatever has its default."""
-        snrs = {"snr_b_db", "snr_e_db"}
-        skip = {"eve_offset_db"} | ({"snr_db"} if self.scenario.eve_offset_db else snrs)
+        equal = self.scenario.snr_b_db == self.scenario.snr_e_db
+        skip = {"eve_offset_db", *(("snr_b_db", "snr_e_db") if equal else ("snr_db",))}
         changed = [name for name in KEYS if name not in skip and self[name] != _BLANK[name]]
-        return urlencode({name: spell(self[name]) for name in changed})
+        return urlencode({name: KEYS[name].spell(self[name]) for name in changed}, safe=",:")
 
     def edit(
         self, changes: Mapping[str, object], *, on_page: bool = True
@@ -85,7 +80,7 @@ class Link:
             waiting = list(refusals)
 
         for name, text in refusals.items():
-            kept = "" if link[name] is None else f" Using {spell(link[name])}."
+            kept = "" if link[name] in (None, "", ()) else f" Using {KEYS[name].spell(link[name])}."
             notices.append(Notice(text + kept * on_page))
         for name, parameter in _CAPPED.items():
             if name not in changes and link[name] != self[name]:
@@ -97,7 +92,7 @@ class Link:
     def _with(self, name: str, text: object, on_page: bool) -> "Link":
         parameter = KEYS[name].on_page() if on_page else KEYS[name]
         value = parameter.parse(text)
-        if name in _OPTIONS:
+        if name in OPTIONS:
             return replace(self, **{name: value})
         try:
             scenario = _set(self.scenario, name, value)
@@ -107,9 +102,8 @@ class Link:
             raise ValueError(f"{parameter.mention} cannot be {spell(value)}: {error}") from None
         if on_page and not fits_page(scenario):
             raise ValueError(
-                f"{parameter.mention} cannot be {spell(value)} on this page, where a draw must "
-                f"take at most {PAGE_SECONDS} s and {PAGE_BYTES // 2**20} MB. Lower n_fft, nu or "
-                "the antennas at Bob and Eve, or use the command line, which goes further."
+                f"{parameter.mention} cannot be {spell(value)} on this page, where {PAGE_LIMIT}. "
+                "Lower n_fft, nu or the antennas at Bob and Eve, or use the command line."
             )
         return replace(self, scenario=scenario)
 
@@ -125,10 +119,9 @@ def read_link(query: str, *, on_page: bool = True) -> tuple[Link, list[Notice]]:
     return _BLANK.edit(changes, on_page=on_page)
 
 
-def fits_page(scenario: Scenario) -> bool:
-    """Whether a scenario is small enough to be computed live."""
-    route = best_route([replace(scenario, theta=0.5, alpha=0.5, eve="joint")])  # the dearest case
-    return route.seconds <= PAGE_SECONDS and route.memory <= PAGE_BYTES
+def names_a_scenario(query: str) -> bool:
+    """Whether a query string sets any part of the scenario."""
+    return any(name in KEYS and name not in OPTIONS for name, _ in parse_qsl(query))
 
 
 def _set(scenario: Scenario, name: str, value: Any) -> Scenario:

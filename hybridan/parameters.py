@@ -53,6 +53,10 @@ class Parameter(ABC):
         """Like `check`, but also for a value that somebody typed."""
         return self.check(text.strip() if isinstance(text, str) else text)
 
+    def spell(self, value: Any) -> str:
+        """The text that `parse` reads back as this value."""
+        return spell(value)
+
     def on_page(self) -> Self:
         """This parameter with the range that the dashboard offers."""
         return self

@@ -57,6 +57,12 @@ def _plain(values: Any) -> Any:
     return values if np.ndim(values) else float(values)
 
 
+def in_decibels(power: Estimate) -> tuple[Any, Any, Any]:
+    """An average power and the two ends of its interval, in dB. The lower end stops 30 dB down."""
+    ends = np.maximum(power.mean - power.ci95, power.mean / 1000), power.mean + power.ci95
+    return 10 * np.log10(power.mean), 10 * np.log10(ends[0]), 10 * np.log10(ends[1])
+
+
 def decimals_for(ci95: float) -> int:
     """The number of decimals that shows two significant digits of a half-width."""
     if not 0 < ci95 < math.inf:

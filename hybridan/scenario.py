@@ -88,7 +88,9 @@ class Scenario:
         if name != "snr_db":
             return replace(self, **{name: value})
         snr_db = SNR_DB.check(value)
-        eve_db = round(snr_db + self.eve_offset_db, 12) if self.eve_offset_db else snr_db
+        eve_db = (
+            round(snr_db + self.eve_offset_db, 12) if self.snr_e_db != self.snr_b_db else snr_db
+        )
         return replace(self, snr_b_db=snr_db, snr_e_db=eve_db)
 
     @property

@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from hybridan.link import KEYS, Link, read_link
+from hybridan.montecarlo import TRIALS
 from hybridan.parameters import Choice, Number, Parameter, quote, spell
 from hybridan.scenario import FIELDS
 
@@ -31,7 +32,7 @@ def flag(parameter: Parameter, default: str = "") -> Callable[[Command], Command
 def scenario_flags(command: Command) -> Command:
     """Give a command --link, and a flag for everything in a scenario."""
     for name in reversed(_FLAGS):
-        command = flag(KEYS[name])(command)
+        command = flag(TRIALS if name == "trials" else KEYS[name])(command)
     words = "Start from a dashboard link. Other flags override it."
     return click.option("--link", metavar="URL", help=words)(command)
 

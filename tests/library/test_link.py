@@ -67,6 +67,16 @@ def test_lowering_one_parameter_lowers_those_that_it_caps():
     ]
 
 
+def test_pins_and_presentation_are_part_of_the_link():
+    query = "pins=n_a:20,theta:0.4~paper&present=1&controls=theta,n_e"
+    link, notices = read_link(query)
+    assert link.pins == (Scenario(n_a=20, theta=0.4), Scenario()) and not notices
+    assert link.query == query
+    for pins, words in [("n_a:999", "n_a"), ("a:1", "like"), ("~".join(["paper"] * 5), "up to 4")]:
+        link, (notice,) = read_link(f"pins={pins}")
+        assert link == Link() and "pins" in notice.text and words in notice.text
+
+
 def test_the_snr_slider_keeps_eves_offset():
     link, _ = read_link("snr_e_db=14.9")[0].edit({"snr_db": 33.3})
     assert link.query == "snr_b_db=33.3&snr_e_db=28.2"

@@ -1,0 +1,89 @@
+"""The steps between Alice's symbols and a receiver's subcarriers.
+
+Samples are [block, antenna, sample] and subcarriers are [block, subcarrier, antenna].
+"""
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from hybridan._arrays import Complex, adjoint
+from hybridan.channels import frequency_response
+from hybridan.engine.covariances import correlations
+from hybridan.precoding import modulate
+from hybridan.scenario import Scenario
+
+
+def white_noise(shape: tuple[int, ...], random: np.random.Generator) -> Complex:
+    """Independent CN(0, 1) samples."""
+    return (random.standard_normal((*shape, 2)) / np.sqrt(2)).view(np.complex128)[..., 0]
+
+
+def convolve(taps: Complex, samples: Complex) -> Complex:
+    """The channel, in the time domain. Blocks follow each other, so each spills into the next."""
+    blocks, _, length = samples.shape
+    stream = samples.transpose(1, 0, 2).reshape(-1, blocks * length)
+    received = np.zeros((taps.shape[1], blocks * length), dtype=complex)
+    for delay, tap in enumerate(np.ascontiguousarray(taps)):
+        received[:, delay:] += tap @ stream[:, : blocks * length - delay]
+    return received.reshape(-1, blocks, length).transpose(1, 0, 2)
+
+
+def demodulate(samples: Complex, n_cp: int) -> Complex:
+    """Drop the prefix and take the FFT."""
+    return np.fft.fft(samples[..., n_cp:], norm="ortho").swapaxes(-1, -2)
+
+
+class Transmitter:
+    """Alice. Her noise is white noise projected onto a null space, so she needs no B and no Q."""
+
+    def __init__(self, scenario: Scenario, h: Complex) -> None:
+        self._scenario, self._taps, n_s = scenario, h, scenario.n_s
+        left, gains, right = np.linalg.svd(frequency_response(h, scenario.n_fft), False)
+        self.beams, self.filters, self.gains = (
+            adjoint(right[:, :n_s]),
+            left[..., :n_s],
+            gains[:, :n_s],
+        )
+
+    def data(self, symbols: Complex) -> Complex:
+        """Samples that carry the symbols."""
+        return modulate(np.matvec(self.beams, symbols), self._scenario.n_cp)
+
+    def spatial_noise(self, blocks: int, random: np.random.Generator) -> Complex:
+        """Samples of B·d for a white d, as (I - AA*) times white noise."""
+        noise = white_noise((blocks, *self.beams.shape[:2]), random)
+        return modulate(
+            noise - np.matvec(self.beams, np.matvec(adjoint(self.beams), noise)),
+            self._scenario.n_cp,
+        )
+
+    def temporal_noise(self, blocks: int, random: np.random.Generator) -> Complex:
+        """Samples of Q·d for a white d, as (I - X*(XX*)⁻¹X) times white noise, with X as in (5)."""
+        noise = white_noise((blocks, self._scenario.n_a, self._scenario.block_length), random)
+        factor = cho_factor(self._bob_gram())
+        for _ in range(2):  # the second pass removes what rounding left of the first
+            heard = self.at_bob(demodulate(convolve(self._taps, noise), self._scenario.n_cp))
+            weights = cho_solve(factor, heard.reshape(blocks, -1).T).T.reshape(heard.shape)
+            noise = noise - self._back_from_bob(weights)
+        return noise
+
+    def at_bob(self, subcarriers: Complex) -> Complex:
+        """Bob's filter, from his antennas to the streams."""
+        return np.matvec(adjoint(self.filters), subcarriers)
+
+    def _back_from_bob(self, streams: Complex) -> Complex:
+        """X*: each step from Alice's samples to Bob's streams, undone by its adjoint."""
+        body = modulate(np.matvec(self.filters, streams), 0)
+        padded = np.pad(body, [(0, 0), (0, 0), (self._scenario.n_cp, 0)])
+        return convolve(adjoint(self._taps), padded[..., ::-1][::-1])[::-1, :, ::-1]
+
+    def _bob_gram(self) -> Complex:
+        """XX*. In time it is block Toeplitz in the correlations of the taps."""
+        n, lags = self._scenario.n_fft, correlations(self._taps)
+        gram = np.zeros((n, n, *lags.shape[1:]), dtype=complex)
+        for delay, lag in enumerate(lags[:n]):
+            earlier = np.arange(n - delay)
+            gram[earlier + delay, earlier], gram[earlier, earlier + delay] = lag, adjoint(lag)
+        gram = np.fft.ifft(np.fft.fft(gram, axis=0), axis=1)
+        filtered = adjoint(self.filters)[:, None] @ gram @ self.filters
+        return filtered.transpose(0, 2, 1, 3).reshape(n * self._scenario.n_s, -1)

@@ -1,0 +1,65 @@
+"""Square QAM with unit power, and how often its symbols are mistaken."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from hybridan._arrays import Complex, Real
+from hybridan.parameters import Choice
+
+MODULATION = Choice(
+    name="modulation", label="symbols", default="qpsk", options={"qpsk": "QPSK", "16qam": "16-QAM"}
+)
+_LEVELS = {"qpsk": 2, "16qam": 4}
+
+
+def levels(modulation: str) -> Real:
+    """The values that a symbol's real and imaginary parts each take."""
+    count = _LEVELS[modulation]
+    return np.arange(1 - count, count, 2) / math.sqrt(2 * (count**2 - 1) / 3)
+
+
+def random_symbols(modulation: str, shape: tuple[int, ...], random: np.random.Generator) -> Complex:
+    """Equally likely symbols."""
+    return random.choice(levels(modulation), (*shape, 2)) @ np.array([1, 1j])
+
+
+def decide(modulation: str, estimates: Complex) -> Complex:
+    """The nearest symbol to each estimate."""
+    values = levels(modulation)
+    borders = (values[1:] + values[:-1]) / 2
+    real, imaginary = (values[np.digitize(p, borders)] for p in (estimates.real, estimates.imag))
+    return real + 1j * imaginary
+
+
+@dataclass(frozen=True)
+class ErrorRate:
+    """A share of wrong symbols, with its 95% interval (Wilson's) from `low` to `high`."""
+
+    errors: int
+    symbols: int
+    low: float
+    high: float
+
+    @property
+    def rate(self) -> float:
+        """The share that was counted."""
+        return self.errors / self.symbols
+
+    @classmethod
+    def count(cls, wrong: NDArray[np.bool_]) -> Self:
+        """From which symbols were wrong, as [block, ...]."""
+        by_block = wrong.reshape(len(wrong), -1).mean(axis=1)
+        rate, effective = float(by_block.mean()), float(wrong.size)
+        # Temporal noise can make a block's errors come together. They then count for fewer.
+        if by_block.var() > 0:
+            effective = min(effective, rate * (1 - rate) * len(wrong) / by_block.var(ddof=1))
+        weight = float(ndtri(0.975)) ** 2 / effective
+        centre = (rate + weight / 2) / (1 + weight)
+        reach = math.sqrt(weight * rate * (1 - rate) + weight**2 / 4) / (1 + weight)
+        low = max(centre - reach, 0.0) if rate else 0.0
+        return cls(int(wrong.sum()), wrong.size, low, min(centre + reach, 1.0))

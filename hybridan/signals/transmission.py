@@ -1,0 +1,157 @@
+"""Sending blocks of symbols, and what Bob and Eve make of them."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hybridan._arrays import Complex
+from hybridan.channels import SEED, check_bob_taps, check_eve_taps
+from hybridan.engine.threads import one_blas_thread
+from hybridan.parameters import Number
+from hybridan.results import Estimate
+from hybridan.scenario import Scenario, check_scenario
+from hybridan.signals import chain, qam
+from hybridan.signals.detection import eve_estimates, unscale
+
+BLOCKS = Number(name="blocks", label="OFDM blocks", default=32, whole=True, limits=(2, 10**6))
+_MOST_ORDER, _MOST_SAMPLES = 8192, 2**25
+
+
+class Parts(NamedTuple):
+    """A signal, as the three parts that add up to it."""
+
+    data: Complex
+    spatial: Complex
+    temporal: Complex
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reception:
+    """One receiver's view. Its arrays are [block, subcarrier, Bob's stream or Eve's antenna]."""
+
+    parts: Parts
+    """What arrives from Alice, scaled so that the thermal noise has unit power."""
+    thermal: Complex
+    estimates: Complex
+    """Of the symbols, as [block, subcarrier, stream]."""
+    decisions: Complex
+    errors: qam.ErrorRate
+
+    @property
+    def data_power(self) -> Estimate:
+        """The data's power on each subcarrier, over the thermal noise."""
+        return _power(self.parts.data)
+
+    @property
+    def noise_power(self) -> Estimate:
+        """The artificial noise's power on each subcarrier, over the thermal noise."""
+        return _power(self.parts.spatial + self.parts.temporal)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Transmission:
+    """Blocks of symbols that went through one channel."""
+
+    symbols: Complex
+    """As [block, subcarrier, stream]."""
+    sent: Parts
+    """Alice's samples for a power budget P = 1, as [block, antenna, sample]."""
+    bob: Reception
+    eve: Reception
+
+    @property
+    def leakage(self) -> Estimate:
+        """The artificial noise that is left at Bob, over his thermal noise."""
+        return Estimate(self.bob.noise_power.samples.mean(axis=0))
+
+
+def transmit(
+    scenario: Scenario,
+    h: ArrayLike,
+    g: ArrayLike,
+    *,
+    modulation: str = qam.MODULATION.default,
+    blocks: int = BLOCKS.default,
+    seed: int = SEED.default,
+) -> Transmission:
+    """Precode random symbols, add both kinds of noise, convolve with the taps, and receive.
+
+    The `seed` fixes the symbols and all the noise, whatever the powers are.
+
+    >>> from hybridan import draw_channels
+    >>> scenario = Scenario(snr_b_db=40, snr_e_db=40)
+    >>> run = transmit(scenario, *draw_channels(scenario))
+    >>> run.bob.errors.errors, run.eve.errors.rate > 0.2
+    (0, True)
+    """
+    check_scenario(scenario)
+    s, modulation, blocks = scenario, qam.MODULATION.check(modulation), BLOCKS.check(blocks)
+    check_size(s, blocks, _MOST_ORDER, _MOST_SAMPLES)
+    h, g = check_bob_taps(s, h), check_eve_taps(s, g)
+    for_data, for_spatial, for_temporal, for_bob, for_eve = np.random.default_rng(
+        [SEED.check(seed), 1]
+    ).spawn(5)
+
+    with one_blas_thread():
+        alice = chain.Transmitter(s, h)
+        symbols = qam.random_symbols(modulation, (blocks, s.n_fft, s.n_s), for_data)
+        amplitudes = np.sqrt(s.symbol_powers)
+        data = amplitudes[0] * alice.data(symbols)
+        silence = np.zeros_like(data)
+        sent = Parts(
+            data,
+            amplitudes[1] * alice.spatial_noise(blocks, for_spatial) if amplitudes[1] else silence,
+            amplitudes[2] * alice.temporal_noise(blocks, for_temporal)
+            if amplitudes[2]
+            else silence,
+        )
+        at_bob = [alice.at_bob(each) for each in _arrive(s, h, sent, s.snr_b, for_bob)]
+        at_eve = _arrive(s, g, sent, s.snr_e, for_eve)
+        bob = unscale(np.sum(at_bob, axis=0), math.sqrt(s.snr_b) * amplitudes[0] * alice.gains)
+        eve = eve_estimates(s, h, g, alice.beams, np.sum(at_eve, axis=0) / math.sqrt(s.snr_e))
+
+    def reception(arrived: list[Complex], estimates: Complex) -> Reception:
+        decisions = qam.decide(modulation, estimates)
+        return Reception(
+            parts=Parts(*arrived[:3]),
+            thermal=arrived[3],
+            estimates=estimates,
+            decisions=decisions,
+            errors=qam.ErrorRate.count(decisions != symbols),
+        )
+
+    return Transmission(
+        symbols=symbols, sent=sent, bob=reception(at_bob, bob), eve=reception(at_eve, eve)
+    )
+
+
+def check_size(scenario: Scenario, blocks: int, most_order: int, most_samples: int) -> None:
+    """Raise a ValueError if the chain would be larger than these limits."""
+    s = scenario
+    sizes = {
+        "n_fft·(n_b + n_e)": (s.n_fft * (s.n_b + s.n_e), most_order),
+        "blocks·(n_a + n_b + n_e)·(n_fft + n_cp)": (
+            blocks * (s.n_a + s.n_b + s.n_e) * s.block_length,
+            most_samples,
+        ),
+    }
+    for words, (size, most) in sizes.items():
+        if size > most:
+            raise ValueError(f"{words} must be at most {most} to send signals, not {size}.")
+
+
+def _arrive(
+    scenario: Scenario, taps: Complex, sent: Parts, snr: float, random: np.random.Generator
+) -> list[Complex]:
+    """The subcarriers that each part gives at a receiver, and then those of its thermal noise."""
+    blocks, _, length = sent.data.shape
+    thermal = chain.white_noise((blocks, taps.shape[1], length), random)
+    heard = [math.sqrt(snr) * chain.convolve(taps, p) if p.any() else 0 * thermal for p in sent]
+    return [chain.demodulate(samples, scenario.n_cp) for samples in (*heard, thermal)]
+
+
+def _power(subcarriers: Complex) -> Estimate:
+    return Estimate(np.mean(abs(subcarriers) ** 2, axis=2).T)
