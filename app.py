@@ -5,10 +5,12 @@ from pathlib import Path
 
 from dash import Dash, _dash_renderer
 
-from components import explorer, live, paper, power, shell
+from components import explorer, learn, live, paper, power, share, shell, signals
 from hybridan.cache import Cache
 
-PAGES = {page.path: page for page in (explorer.PAGE, power.PAGE, paper.PAGE)}
+PAGES = {
+    page.path: page for page in (explorer.PAGE, power.PAGE, signals.PAGE, learn.PAGE, paper.PAGE)
+}
 
 _dash_renderer._set_react_version("19.2.4")  # dash-mantine-components needs React 19
 app = Dash(
@@ -24,7 +26,9 @@ app = Dash(
     prevent_initial_callbacks=True,
 )
 shell.install(app, PAGES)
-live.connect(app, PAGES, Cache.from_environment())
+cache = Cache.from_environment()
+live.connect(app, PAGES, cache)
+share.connect(app, PAGES, cache)
 server = app.server
 
 if __name__ == "__main__":

@@ -24,7 +24,9 @@
     const json = JSON.stringify(content);
     if (!element || filled.get(element) === json) return;
     filled.set(element, json);
+    const focused = element.contains(document.activeElement) && document.activeElement.id;
     element.replaceChildren(...build(content));
+    if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
   }
 
   (window.hybridan ??= {}).fill = fill;

@@ -16,6 +16,7 @@
   let base = ""; // a query string...
   let changes = {}; // ...and the edits that the server is to make to it
   let edition = 0; // counts edits, to tell a current answer from an old one
+  let loaded = 0; // the first edition of this entry in the history
   let latest = null; // the last answer, with its edition
   let running = false;
   let shownAt = 0;
@@ -24,6 +25,8 @@
   function load() {
     base = window.location.search;
     changes = {};
+    loaded = edition + 1;
+    ui.screen.forgetAddress();
     restart();
   }
 
@@ -75,12 +78,15 @@
   }
 
   async function show(answer, first) {
+    if (answer.edition < loaded) return;
     if (answer.error) return ui.screen.status("error", { status: answer.error });
     if (!first && !answer.done && !dimming && performance.now() - shownAt < REDRAW_MS) return;
     shownAt = performance.now();
     if (first) ui.screen.notify(answer.notices);
     ui.screen.address(page.root + page.path, answer.query);
     if (answer.edition === edition) ui.controls.show(answer.values);
+    ui.screen.arrange(answer.values);
+    ui.share(page, answer);
     for (const [id, content] of Object.entries(answer.fragments)) ui.fill(id, content);
     ui.screen.status("computing", answer);
     if (answer.current) {
@@ -94,9 +100,18 @@
 
   document.addEventListener("visibilitychange", run);
   window.addEventListener("popstate", load);
-  document.addEventListener("click", ({ target }) => {
+  document.addEventListener("click", (event) => {
+    const { target } = event;
     if (target.id === "refine" && target.ariaDisabled === "false") edit("trials", latest.further);
     if (target.id === "dismiss") ui.screen.notify([]);
+    const edits = target.closest("[data-edit]")?.dataset.edit;
+    for (const [name, value] of Object.entries(JSON.parse(edits ?? "{}"))) edit(name, value);
+
+    const anchor = target.closest("a[data-open]");
+    if (!anchor || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    ui.screen.visit(anchor.href);
+    load();
   });
 
   ui.edit = edit;

@@ -3,6 +3,7 @@
   "use strict";
 
   const OTHERS_MS = 900; // between two redraws of all but the main plot, until the last answer
+  const PRESENT_SCALE = 1.7;
   const CONFIG = {
     displaylogo: false,
     showSendToCloud: false,
@@ -30,12 +31,28 @@
     return [Math.min(old.range[0], wanted[0]), Math.max(old.range[1], wanted[1])];
   }
 
+  const isPresenting = () => document.body.matches(".present") && window.innerWidth >= 1000;
+
+  function enlarge(data, layout) {
+    const grow = (owner, key) => owner?.[key] && (owner[key] *= PRESENT_SCALE);
+    for (const side of "lrtb") grow(layout.margin, side);
+    for (const { label } of layout.shapes ?? []) grow(label?.font, "size");
+    grow(layout.font, "size");
+    grow(layout.legend.font, "size");
+    grow(layout.legend, "entrywidth");
+    for (const { line, marker } of data) {
+      grow(line, "width");
+      grow(marker, "size");
+    }
+  }
+
   function render(id, figure, query, hold) {
     const frame = document.getElementById(id);
     if (!frame) return;
     const range = rangeFor(figure.layout, plots.get(id), hold);
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
     if (range) layout.yaxis.range = [...range];
+    if (isPresenting() && id === "plot") enlarge(data, layout);
     if (touch) layout.dragmode = false; // or a finger on the plot could not scroll the page
     const isNew = !frame.firstChild;
     const canvas = frame.firstChild ?? frame.appendChild(document.createElement("div"));
@@ -46,7 +63,7 @@
       canvas.on("plotly_doubleclick", () => unzoom(canvas));
       canvas.on("plotly_click", (click) => pick(canvas, click));
     }
-    plots.set(id, { figure, query, range, at: performance.now() });
+    plots.set(id, { figure, query, range, large: isPresenting(), at: performance.now() });
   }
 
   function unzoom({ parentNode: frame }) {
@@ -90,7 +107,7 @@
       for (const [index, [id, figure]] of Object.entries(answer.figures).entries()) {
         const old = plots.get(id);
         if (!isDue(id, index, answer)) continue;
-        if (JSON.stringify(figure) === JSON.stringify(old?.figure)) continue;
+        if (JSON.stringify(figure) === JSON.stringify(old?.figure) && old.large === isPresenting()) continue;
         render(id, figure, answer.current ? answer.query : null, ui.drag.on || old?.query === answer.query);
         await afterPaint();
         if (newest !== answer) return;

@@ -3,6 +3,9 @@
   "use strict";
 
   const ADDRESS_MS = 300; // Safari refuses more than a hundred changes of address in half a minute
+  const LOCAL = ["trials", "lesson", "step", "guess"]; // keys that do not follow to another page
+  const STYLE = ["present", "controls"]; // keys that follow to every page
+  const PARTS = ["theta", "alpha", "n_a", "n_e", "snr_db", "x", "more"];
   const ui = (window.hybridan ??= {});
   let wanted = null;
   let resting = false;
@@ -29,12 +32,27 @@
       ui.fill("notice", notices.length ? notices.join("\n") : null);
     },
 
+    arrange({ present, controls }) {
+      const { classList } = document.body;
+      classList.toggle("present", present === "1");
+      for (const part of PARTS) classList.toggle(`hide-${part}`, !controls.split(",").includes(part));
+    },
+
+    visit(address) {
+      writeAddress();
+      window.history.pushState(null, "", address);
+    },
+
+    forgetAddress() {
+      wanted = null;
+    },
+
     address(path, query) {
       wanted = path + (query && `?${query}`);
-      // The other pages open on the same scenario, but choose their own number of draws.
-      const carried = new URLSearchParams(query);
-      carried.delete("trials");
-      for (const anchor of document.querySelectorAll("nav a")) anchor.search = carried;
+      for (const anchor of document.querySelectorAll("nav a")) {
+        const keep = ([name]) => (anchor.matches(".follows") ? !LOCAL.includes(name) : STYLE.includes(name));
+        anchor.search = new URLSearchParams([...new URLSearchParams(query)].filter(keep));
+      }
       if (resting) return;
       resting = true;
       writeAddress();

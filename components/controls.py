@@ -1,15 +1,19 @@
 """The control panel. Each control is built from its parameter's definition."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from components.actions import explicit, open_link
 from components.page import Fragments
 from components.text import exact, rich
-from hybridan.link import KEYS, SLIDERS, Link
+from hybridan.link import KEYS, Link
+from hybridan.link_options import SLIDERS
 from hybridan.parameters import Choice, Number, spell
+from hybridan.presets import PRESETS
 from hybridan.scenario import FIELDS, decibels
 
 MORE = (
@@ -34,6 +38,10 @@ def panel(link: Link) -> Component:
             snr,
             html.P(id="snr-note", className="note"),
             html.Details(
+                [html.Summary("Presets"), html.Div(id="presets", className="buttons")],
+                id="preset-list",
+            ),
+            html.Details(
                 [
                     html.Summary(["More settings ", html.Span(id="changed", className="changed")]),
                     html.Div(more),
@@ -47,7 +55,7 @@ def panel(link: Link) -> Component:
 
 
 def readouts(link: Link) -> Fragments:
-    """The power bar, the SNR per subcarrier, and which of the hidden settings have changed."""
+    """The power bar, the SNR per subcarrier, the presets, and which hidden settings changed."""
     scenario = link.scenario
     changed = [
         f"{KEYS[name].symbol or name} = {spell(link[name])}"
@@ -67,6 +75,14 @@ def readouts(link: Link) -> Fragments:
     snr = f"{bob} dB" if bob == eve else f"{bob} dB at Bob, {eve} dB at Eve"
     return {
         "power-split": [html.Div(bar, className="bar"), html.Div(key, className="note key")],
+        "presets": [
+            open_link(
+                name,
+                explicit(replace(link, scenario=preset.scenario, x=preset.x, trials=None)),
+                id=f"preset-{n}",
+            )
+            for n, (name, preset) in enumerate(PRESETS.items())
+        ],
         "changed": rich(", ".join(changed)),
         "snr-note": f"Per subcarrier: {snr}",
     }

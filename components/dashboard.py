@@ -16,12 +16,18 @@ def dashboard(
     *,
     tiles: Mapping[str, str],
     units: str = "Averages in bits/s/Hz, with 95% intervals.",
+    refine: bool = True,
     main: Card,
-    upper: Card,
-    lower: Card,
-    below: Card,
+    aside: Card = (),
+    upper: Card = (),
+    lower: Card = (),
+    below: Card = (),
+    kind: str = "",
 ) -> Component:
-    """Each tile is filled through the id `rate-<key>`, and the sentence through `comment`."""
+    """Each tile is filled through the id `rate-<key>`, and the sentence through `comment`.
+
+    An `aside` takes the place of the two small cards, and on a phone stays next to the plot.
+    """
     numbers = [
         html.Div([html.Span(words), html.Strong(id=f"rate-{key}")], className=f"tile {key}")
         for key, words in tiles.items()
@@ -30,19 +36,18 @@ def dashboard(
         html.Div(numbers, className="tiles"),
         html.P(id="comment", className="live"),
         html.P(units, className="note units"),
-        status.status_bar(),
+        status.status_bar(refine=refine),
     ]
-    stage = [html.Section(main, className="card main-plot"), controls.panel(link)]
+    stage = [*_cards({"main-plot": main, "aside": aside}), controls.panel(link)]
+    rest = _cards({"upper": upper, "lower": lower, "below": below})
     return html.Div(
-        [
-            html.Section(headline, className="card headline"),
-            html.Div(stage, className="stage"),
-            html.Section(upper, className="card upper"),
-            html.Section(lower, className="card lower"),
-            html.Section(below, className="card below"),
-        ],
-        className="dashboard",
+        [*_cards({"headline": headline}), html.Div(stage, className="stage"), *rest],
+        className=f"dashboard {kind}",
     )
+
+
+def _cards(cards: Mapping[str, Card]) -> list[Component]:
+    return [html.Section(card, className=f"card {name}") for name, card in cards.items() if card]
 
 
 def heading(title: str, aside: str | Component = "") -> Component:

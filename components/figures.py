@@ -12,6 +12,7 @@ import numpy as np
 from dash import html
 
 from components.text import markup
+from hybridan._arrays import Real
 from hybridan.parameters import Number
 from hybridan.results import Estimate
 
@@ -21,9 +22,10 @@ Figure = dict[str, Any]
 # From Okabe and Ito's palette for colour-blind readers, tuned to show on both themes.
 BOB, EVE, SECRECY, LOSS = "#2386d1", "#d55e00", "#009e73", "#8b7cc8"
 PINK, AMBER, GREY = "#cc79a7", "#d99400", "#808a96"
+DATA = "#4263eb"
 
 _FADED = 0.55
-_GRID = {"gridcolor": "#e6e9ed", "zerolinecolor": "#adb5bd"}
+GRID = {"gridcolor": "#e6e9ed", "zerolinecolor": "#adb5bd"}
 
 
 def graph(graph_id: str, description: str) -> html.Div:
@@ -51,8 +53,8 @@ def figure(
         margin |= {"r": 128, "t": 8}
         legend = {"x": 1.02, "y": 1}
     layout = {
-        "xaxis": _GRID | xaxis,
-        "yaxis": _GRID | yaxis,
+        "xaxis": GRID | xaxis,
+        "yaxis": GRID | yaxis,
         "uirevision": str(xaxis.get("title")),
         "margin": margin,
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#343a40"},
@@ -96,8 +98,19 @@ def simulated(
     key: str, name: str, x: Sequence[float], estimate: Estimate, colour: str, width: float = 2.5
 ) -> list[Trace]:
     """A solid line in its 95% band."""
-    upper, lower = estimate.mean + estimate.ci95, estimate.mean - estimate.ci95
-    band = {
+    line = _estimates(key, name, x, estimate) | {
+        "mode": "lines",
+        "line": {"color": colour, "width": width},
+    }
+    return [
+        band(key, x, estimate.mean - estimate.ci95, estimate.mean + estimate.ci95, colour),
+        line,
+    ]
+
+
+def band(key: str, x: Sequence[float], lower: Real, upper: Real, colour: str) -> Trace:
+    """The interval around a line."""
+    return {
         "meta": f"{key}_band",
         "x": [*x, *reversed(x)],
         "y": [*upper.tolist(), *lower[::-1].tolist()],
@@ -108,11 +121,6 @@ def simulated(
         "showlegend": False,
         "legendgroup": key,
     }
-    line = _estimates(key, name, x, estimate) | {
-        "mode": "lines",
-        "line": {"color": colour, "width": width},
-    }
-    return [band, line]
 
 
 def simulated_points(

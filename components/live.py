@@ -17,24 +17,25 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
-from components import controls, status
+from components import controls, share, status
+from components.actions import explicit
 from components.page import Page
 from hybridan.cache import Cache
-from hybridan.link import KEYS, read_link
-from hybridan.parameters import spell
+from hybridan.link import KEYS
 
 logger = logging.getLogger(__name__)
 
 FIRST_SLICE_SECONDS = 0.03
 REFINING_SLICE_SECONDS = 0.12
-_LONGEST_QUERY = 4000
 _MOST_NOTICES = 6
 
 
 def toast() -> Component:
     """Where the gate shows notices about input."""
     notice = html.Div(id="notice", role="status")
-    close = html.Button("×", id="dismiss", **controls.aria(label="Dismiss the notice"))
+    close = html.Button(
+        "×", id="dismiss", className="close", **controls.aria(label="Dismiss the notice")
+    )
     return html.Div([notice, close], className="toast")
 
 
@@ -47,26 +48,30 @@ def answer(request: object, pages: Mapping[str, Page], cache: Cache) -> dict[str
             "changes": dict(changes),
             "refining": bool(refining),
         } if path in pages and len(changes) <= len(KEYS):
-            pass
+            page = pages[path]
         case _:
             return {"error": "The server did not understand the request."}
 
-    link, notices = read_link(query[:_LONGEST_QUERY])
+    link, notices = page.read(query)
     before, (link, more_notices) = link, link.edit(changes)
-    if link != before and "trials" not in changes:
+    if link.scenario != before.scenario and "trials" not in changes:
         link = replace(link, trials=None)  # a new setting goes back to the stopping rule
     seconds = REFINING_SLICE_SECONDS if refining else FIRST_SLICE_SECONDS
     try:
-        view = pages[path].view(link, cache, seconds)
+        view = page.view(link, cache, seconds)
     except Exception:
         logger.exception("Could not compute /%s?%s", path, link.query)
         return {"error": "The server could not compute this setting."}
+    texts = [*(notice.text for notice in notices + more_notices), *view.notices]
     return {
-        "query": link.query,
-        "values": {name: spell(link[name]) for name in KEYS},
-        "notices": [notice.text for notice in notices + more_notices][:_MOST_NOTICES],
+        "query": explicit(link) if page.opening else link.query,
+        "values": {name: parameter.spell(link[name]) for name, parameter in KEYS.items()},
+        "notices": texts[:_MOST_NOTICES],
         "further": status.further(view.trials),
-        **vars(view),
+        "fragments": view.fragments | share.fragments(page, link),
+        **{
+            name: getattr(view, name) for name in ("figures", "status", "trials", "done", "current")
+        },
     }
 
 

@@ -1,14 +1,15 @@
 """What a page has to provide."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from dash.development.base_component import Component
 
 from components.figures import Figure
 from hybridan.cache import Cache
-from hybridan.link import Link
+from hybridan.export import Row
+from hybridan.link import Link, Notice, names_a_scenario, read_link
 
 Fragments = dict[str, Any]
 """New contents for elements, by their ids: text and `dash.html` components only.
@@ -17,8 +18,27 @@ The gate builds these itself, because Dash's renderer needs longer for one table
 needs for a whole answer.
 """
 
+_LONGEST_QUERY = 4000
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """A page's results, for its downloads."""
+
+    record: Row
+    rows: Sequence[Row]
+    draws: str
+    """How many draws the results rest on, as a caption says it."""
+    code: str = ""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """Of the figures, by the ids of their graphs."""
+    summary: Sequence[Component] = ()
+    details: Sequence[Component] = ()
+    document: Component | None = None
+    """The whole HTML file's body, in place of the three fields above."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class View:
     """What a page shows after one slice of work."""
 
@@ -30,6 +50,8 @@ class View:
     done: bool
     current: bool = True
     """False while the figures hold nothing simulated, so that old plots should stay, dimmed."""
+    notices: Sequence[str] = ()
+    export: Callable[[], Export] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,3 +64,18 @@ class Page:
     layout: Callable[[Link], Component]
     view: Callable[[Link, Cache, float], View]
     """Works for about the given number of seconds, and returns the whole current estimate."""
+    opening: Callable[[Link], str] | None = None
+    """The query to start from when a link names no scenario, if not the defaults."""
+    refines: bool = True
+    """Whether the link's `trials` is the number of draws that the status shows."""
+    formats: Sequence[str] = ("svg", "png", "csv", "json", "html", "py")
+    follows: bool = True
+    """Whether the menu opens this page on the scenario of the one before."""
+
+    def read(self, query: str) -> tuple[Link, list[Notice]]:
+        """The state that a query means on this page."""
+        query = query.removeprefix("?")[:_LONGEST_QUERY]
+        link, notices = read_link(query)
+        if self.opening and not names_a_scenario(query):
+            link, _ = read_link(f"{self.opening(link)}&{query}")
+        return link, notices

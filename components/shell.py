@@ -9,11 +9,10 @@ from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
-from components import live
+from components import live, share
 from components.controls import aria
 from components.page import Page
 from hybridan import __version__
-from hybridan.link import read_link
 
 TAGLINE = "Alice hides her data from Eve with noise that cancels at Bob."
 INDEX = """<!DOCTYPE html>
@@ -33,7 +32,7 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
     app.index_string = index.replace("PLOTLY", _serve_plotly(app))
     frame = [_header(app), html.Main(id="page"), _footer(), dcc.Location(id="location")]
     app.layout = dmc.MantineProvider(
-        [*frame, live.toast()], theme=_THEME, defaultColorScheme="auto"
+        [*frame, live.toast(), share.dialog()], theme=_THEME, defaultColorScheme="auto"
     )
 
     @app.callback(
@@ -50,6 +49,7 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
             html.A(
                 each.title,
                 href=root + each.path,
+                className="follows" if each.follows else "",
                 **aria(current="page" if each is page else "false"),
             )
             for each in pages.values()
@@ -57,7 +57,7 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
         if page is None:
             home = html.A("Go to the explorer.", href=root)
             return [html.P(["There is no page at this address. ", home], className="card")], menu
-        link, _ = read_link(search if isinstance(search, str) else "")  # the gate shows notices
+        link, _ = page.read(search if isinstance(search, str) else "")  # the gate shows notices
         opened = {"path": page.path, "title": f"{page.title} · hybridan", "root": root}
         return [page.layout(link), dcc.Store(id="opened", data=opened)], menu
 
@@ -79,6 +79,7 @@ def _header(app: Dash) -> Component:
     theme = dmc.ColorSchemeToggle(
         lightIcon="☀", darkIcon="☾", variant="default", **aria(label="Switch light and dark")
     )
+    share_button = html.Button("Share", id="share-open", className="button")
     return html.Header(
         [
             html.H1(
@@ -86,7 +87,7 @@ def _header(app: Dash) -> Component:
             ),
             html.Nav(id="pages"),
             html.P(TAGLINE, className="tagline"),
-            theme,
+            html.Div([html.Span(id="presenter"), share_button, theme], className="actions"),
         ],
         className="masthead",
     )

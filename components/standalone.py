@@ -11,26 +11,30 @@ from plotly.offline import get_plotlyjs
 
 from components.figures import Figure
 from hybridan import __version__
+from hybridan.export import Row
 
 _ASSETS = Path(__file__).parent.parent / "assets"
 _DRAW = """
 for (const [id, {data, layout}] of Object.entries(JSON.parse(figures.textContent))) {
+  for (const trace of data) if (/^pin[0-9]$/.test(trace.meta)) trace.showlegend = true;
   const canvas = document.getElementById(id).appendChild(document.createElement("div"));
   const config = {responsive: true, displaylogo: false, showSendToCloud: false};
   Plotly.newPlot(canvas, data, layout, config);
 }"""
 
 
-def standalone(title: str, body: Component, figures: Mapping[str, Figure], seed: int) -> str:
-    """The file's text, with the styles and plotly.js inside it."""
+def standalone(
+    title: str, body: Component, figures: Mapping[str, Figure], seed: int, record: Row
+) -> str:
+    """The file's text, with the styles, plotly.js and the numbers as JSON inside it."""
     styles = "".join(path.read_text("utf-8") for path in sorted(_ASSETS.glob("*.css")))
-    data = to_json_plotly(figures).replace("<", "\\u003c")
+    data, numbers = (to_json_plotly(each).replace("<", "\\u003c") for each in (figures, record))
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(title)}</title><link rel="icon" href="data:,">
-<style>{styles}</style>
+<style>* {{ box-sizing: border-box; }} body {{ margin: 0; }} {styles}</style>
 </head>
 <body>
 <header class="masthead"><h1>{escape(title)}</h1></header>
@@ -38,6 +42,7 @@ def standalone(title: str, body: Component, figures: Mapping[str, Figure], seed:
 <footer class="note colophon">Computed by hybridan {__version__} with seed {seed}, after El Shafie,
 Ding and Al-Dhahir (2017), doi:10.1109/TVT.2016.2600255.</footer>
 <script id="figures" type="application/json">{data}</script>
+<script id="record" type="application/json">{numbers}</script>
 <script>{get_plotlyjs()}</script>
 <script>{_DRAW}</script>
 </body>

@@ -16,6 +16,9 @@ from playwright.sync_api import Browser, sync_playwright
 ROOT = Path(__file__).parent.parent
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+CLASSROOM = "classroom.test"
+"""A name for the loopback address that the browser does not trust, like a lecturer's laptop."""
+_FLAGS = [*_QUIET, f"--host-resolver-rules=MAP {CLASSROOM} 127.0.0.1", "--no-proxy-server"]
 
 
 def find_chromium() -> str | None:
@@ -60,6 +63,6 @@ def serve(cache: Path, port: int = 0, command: tuple[str, ...] = ()) -> Iterator
 def chromium() -> Iterator[Browser]:
     """The Chromium on PATH, or else Playwright's own."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
         yield browser
         browser.close()

@@ -3,33 +3,33 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls, figures, status
-from components.dashboard import dashboard, heading
+from components import controls, figures
+from components.dashboard import Card, dashboard, heading
 from components.explorer import table
-from components.explorer.curve import curve_through
-from components.explorer.plots import Plots
+from components.explorer.results import TILES, Results
 from components.page import Page, View
-from components.text import measured
-from hybridan import bounds
 from hybridan.cache import Cache
-from hybridan.commentary import comment
 from hybridan.link import Link
-from hybridan.refinement import Task, refine, relative_precision
 
-_HEADLINE = {"secrecy": "Secrecy rate", "bob": "Bob receives", "eve": "Eve overhears"}
+_KEY = "Solid: exact, in its 95% band. Dashed: bounds, faded outside their assumptions."
+
+
+def main_card(link: Link) -> Card:
+    """The secrecy rate's plot, with its axis and its pins."""
+    tools = html.Div([html.Span(id="pin-button"), controls.choice("x", link)], className="tools")
+    return [
+        heading("Secrecy rate", tools),
+        figures.graph("plot", "The exact secrecy rate beside its lower bounds"),
+        html.Div([html.Div(id="pins"), html.P(_KEY, className="note")], className="under-plot"),
+    ]
 
 
 def layout(link: Link) -> Component:
     """The empty page."""
-    key = "Solid: exact, in its 95% band. Dashed: bounds, faded outside their assumptions."
     return dashboard(
         link,
-        tiles=_HEADLINE,
-        main=[
-            heading("Secrecy rate", controls.choice("x", link)),
-            figures.graph("plot", "The exact secrecy rate beside its lower bounds"),
-            html.P(key, className="note"),
-        ],
+        tiles=TILES,
+        main=main_card(link),
         upper=[
             heading("Bob and Eve"),
             figures.graph("plot-rates", "Bob's and Eve's rates beside equations (74) and (26)"),
@@ -47,32 +47,8 @@ def layout(link: Link) -> Component:
 
 
 def view(link: Link, cache: Cache, seconds: float) -> View:
-    """Refine the curve and the current setting together, so that both end on the same draws."""
-    scenario, found = link.scenario, bounds(link.scenario)
-    curve, noiseless = curve_through(scenario, link.x), found["prop8"].scenario
-    setting = Task((scenario,), tuple(bound.scenario for bound in found.values()))
-    snapshot = refine(
-        {"setting": setting, "curve": curve.task}, link.seed, cache, seconds, link.trials
-    )
-    at_setting, on_curve = snapshot.estimates["setting"], snapshot.estimates["curve"]
-
-    here = at_setting.get(scenario)
-    fragments = controls.readouts(link)
-    fragments["bounds"] = table.bounds_table(found, at_setting)
-    for key in _HEADLINE:
-        fragments[f"rate-{key}"] = measured(getattr(here, key)) if here else "…"
-    fragments["comment"] = ""
-    if here and noiseless in at_setting:
-        fragments["comment"] = comment(scenario, here, at_setting[noiseless])
-
-    plots = Plots(scenario, curve, on_curve, here).all()
-    precision = relative_precision(here) if here else None
-    text = status.describe(at_setting.trials, precision, stopped=snapshot.done and not link.trials)
-    if here and on_curve.trials < at_setting.trials / 2:
-        text += f" · curve: {on_curve.trials} draws"
-    return View(
-        plots, fragments, text, snapshot.trials, snapshot.done, current=bool(on_curve.trials)
-    )
+    """One slice of work."""
+    return Results(link, cache, seconds).view()
 
 
 PAGE = Page(path="", title="Explorer", layout=layout, view=view)

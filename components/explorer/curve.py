@@ -4,9 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from hybridan import Bound, Scenario, bounds
+from hybridan._arrays import Real
 from hybridan.engine import Plan
-from hybridan.link import fits_page
+from hybridan.link_options import fits_page
 from hybridan.refinement import Task
 
 _SHARES = (0, 0.01, *(step / 50 for step in range(1, 50)), 0.99, 1)
@@ -39,6 +42,11 @@ class Curve:
         """Everything to simulate."""
         others = (scenario for check in self.checks.values() for scenario in check.values())
         return Task(self.points, tuple(others))
+
+    @property
+    def values(self) -> Real:
+        """The positions of all the points."""
+        return np.array(list(map(self.position, self.points)))
 
     def position(self, scenario: Scenario) -> float:
         """Where a scenario lies on the axis."""

@@ -1,8 +1,9 @@
 """The explorer's three plots."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,15 @@ from hybridan.scenario import AXES
 _VISIBLE_CLIPPING = 0.01  # bits/s/Hz
 
 
+class Pinned(NamedTuple):
+    """A curve to compare with."""
+
+    label: str
+    colour: str
+    curve: Curve
+    estimates: Estimates
+
+
 @dataclass(frozen=True)
 class Plots:
     """Draws a curve with whatever has been simulated of it so far."""
@@ -28,6 +38,7 @@ class Plots:
     estimates: Estimates
     here: Averages | None
     """The result at the current setting."""
+    pinned: Sequence[Pinned]
 
     def all(self) -> dict[str, Figure]:
         """Each figure, by the id of its graph."""
@@ -35,6 +46,7 @@ class Plots:
 
     def _secrecy(self) -> Figure:
         traces = [
+            *self._pins(),
             *self._exact("secrecy", "Exact", SECRECY, width=3),
             *self._unclipped("secrecy", SECRECY),
             *self._bound("prop4", "Prop. 4, 5", PINK),
@@ -47,6 +59,15 @@ class Plots:
         if self.curve.axis == "theta":
             figure["layout"]["shapes"] = self._theta_marks()
         return figure
+
+    def _pins(self) -> list[Trace]:
+        """Their legend is the row of buttons under the plot."""
+        traces = []
+        for number, (label, colour, curve, estimates) in enumerate(self.pinned):
+            if ready := [point for point in curve.points if point in estimates]:
+                x, secrecy = list(map(curve.position, ready)), estimates.along(ready).secrecy
+                traces += figures.simulated(f"pin{number}", label, x, secrecy, colour, width=2)
+        return [trace | {"showlegend": False} for trace in traces]
 
     def _theta_marks(self) -> list[dict[str, Any]]:
         """The paper's θ*, and the peak of the curve."""
@@ -156,6 +177,9 @@ class Plots:
             means = getattr(self._averages, widest).mean
             high = max(high, means.max(), self._averages.bob.mean.max())
             low = means.min() if means.min() < -0.02 * high else 0.0
+        high = max(
+            [high, *(max(trace["y"]) for trace in traces if trace["meta"].startswith("pin"))]
+        )
         xaxis = figures.parameter_axis(AXES[self.curve.axis], short=not main)
         yaxis = figures.rate_axis(low, high)
         for trace in traces:

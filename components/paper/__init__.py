@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from components import status
 from components.page import Page, View
 from components.paper import report
+from components.paper.files import paper_export
 from hybridan.cache import Cache
 from hybridan.lab import OutOfTime, SlicedLab
 from hybridan.link import Link
@@ -39,7 +40,14 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
     done = len(finished) == len(STUDIES)
     text = f"{len(finished)} of {len(STUDIES)} results are final"
     trials = (link.trials or MOST_DRAWS) if done else 0
-    return View(report.figures(results), report.fragments(results), text, trials, done)
+    return View(
+        figures=report.figures(results),
+        fragments=report.fragments(results),
+        status=text,
+        trials=trials,
+        done=done,
+        export=lambda: paper_export(results, link.seed),
+    )
 
 
 def _attempt(cache: Cache, key: str, bench: Bench) -> Any:
@@ -50,4 +58,11 @@ def _attempt(cache: Cache, key: str, bench: Bench) -> Any:
         return None
 
 
-PAGE = Page(path="paper", title="The paper", layout=layout, view=view)
+PAGE = Page(
+    path="paper",
+    title="The paper",
+    layout=layout,
+    view=view,
+    refines=False,
+    formats=("csv", "json", "html"),
+)

@@ -1,16 +1,30 @@
 """The paper page as files."""
 
+from components.page import Export
 from components.paper import report
 from components.standalone import standalone
-from hybridan.export import to_csv
+from hybridan import __version__
+from hybridan.export import FORMAT, to_csv
 from hybridan.paper import tabulate
 
 _EXPLORER = "http://127.0.0.1:8050/"  # where `hybridan serve` puts it
 
 
+def paper_export(results: report.Results, seed: int) -> Export:
+    """All the studies. Each row of a table has its own scenario and draw count."""
+    tables = tabulate(results, seed)
+    return Export(
+        record={"version": __version__, "format": FORMAT, "seed": seed, "tables": tables},
+        rows=[{"table": name} | row for name, rows in tables.items() for row in rows],
+        draws="",
+        document=report.document(report.fragments(results), seed, root=_EXPLORER),
+    )
+
+
 def paper_files(results: report.Results, seed: int) -> dict[str, str]:
     """Each file's text, by its name."""
-    body = report.document(report.fragments(results), seed, root=_EXPLORER)
-    page = standalone("hybridan", body, report.figures(results), seed)
-    tables = {f"{name}.csv": to_csv(rows) for name, rows in tabulate(results, seed).items()}
+    export = paper_export(results, seed)
+    assert export.document is not None
+    page = standalone("hybridan", export.document, report.figures(results), seed, export.record)
+    tables = {f"{name}.csv": to_csv(rows) for name, rows in export.record["tables"].items()}
     return {"paper.html": page} | tables

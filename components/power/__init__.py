@@ -1,20 +1,28 @@
 """The power page: how should Alice split her power between data and the two kinds of noise?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dash import html
 from dash.development.base_component import Component
 
 from components import controls, figures, status, tables
 from components.dashboard import dashboard, heading
-from components.page import Page, View
+from components.page import Export, Page, View
 from components.power import plots
 from components.text import measured, rich
-from hybridan import Estimate, Optimum, Scenario, Simulation
+from hybridan import Estimate, Optimum, Scenario, Simulation, export, snippets
 from hybridan.cache import Cache
 from hybridan.lab import Lab, SlicedLab, climb
 from hybridan.link import Link
-from hybridan.power_split import RULES, best_theta_by_antennas, fresh_rates, rule_rates, search
+from hybridan.power_split import (
+    MAP_ALPHAS,
+    MAP_THETAS,
+    RULES,
+    best_theta_by_antennas,
+    fresh_rates,
+    rule_rates,
+    search,
+)
 from hybridan.refinement import ladder, meets_rule, relative_precision
 
 _TILES = {"secrecy": "Best secrecy rate", "theta": "at θ", "alpha": "and α"}
@@ -82,7 +90,44 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
     drawn["plot-antennas"] = plots.antennas(scenario, peaks.result or {})
     precision = relative_precision(study.optimum) if study else None
     text = status.describe(trials, precision, stopped=done and not link.trials)
-    return View(drawn, fragments, text, trials, done and peaks.done, current=study is not None)
+    return View(
+        figures=drawn,
+        fragments=fragments,
+        status=text,
+        trials=trials,
+        done=done and peaks.done,
+        current=study is not None,
+        export=(lambda: _export(link, study)) if study else None,
+    )
+
+
+def _export(link: Link, study: _Study) -> Export:
+    best, surface = study.optimum, study.surface
+    grid = {"theta": MAP_THETAS, "alpha": MAP_ALPHAS, "secrecy": export.interval(surface)}
+    cells = [
+        {
+            "rule": "map",
+            "secrecy": surface.mean[row, column],
+            "secrecy_ci95": surface.ci95[row, column],
+        }
+        | export.provenance(
+            replace(link.scenario, theta=theta, alpha=alpha), best.search_trials, link.seed
+        )
+        | {"first_draw": 0}
+        for row, alpha in enumerate(MAP_ALPHAS)
+        for column, theta in enumerate(MAP_THETAS)
+    ]
+    return Export(
+        record=export.optimum_record(best, study.rules) | {"map": grid, "link": link.query},
+        rows=export.optimum_rows(best, study.rules) + cells,
+        draws=f"trials={best.trials}, search_trials={best.search_trials}",
+        code=snippets.power_map(link.scenario, best.trials, link.seed),
+        titles={
+            "plot": "Secrecy rate of every split",
+            "plot-antennas": "Best θ against Eve's antennas",
+        },
+        summary=[html.H2(best.note), _rules_table(study)],
+    )
 
 
 def _study(scenario: Scenario, trials: int, lab: Lab) -> _Study:

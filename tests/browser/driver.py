@@ -70,5 +70,12 @@ class Driver:
             each()
         self.page.mouse.up()
 
+    def download(self, kind):
+        if not self.page.is_visible("#share"):
+            self.page.click("#share-open")
+        with self.page.expect_download() as pending:
+            self.page.click(f"#export-{kind}")
+        return pending.value
+
     def fits_the_window(self):
         return self.page.evaluate("document.documentElement.scrollWidth <= screen.width")

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 import hybridan as hy
-from hybridan.link import SLIDERS
+from hybridan.link_options import SLIDERS
 from tests.browser.driver import PHONE
 from tests.harness import free_port, serve
 

@@ -11,8 +11,8 @@ from components.live import answer
 def final(cache):
     """Ask as the gate does until the page is done, and give the last answer as JSON would."""
 
-    def ask(query, page=""):
-        request = {"page": page, "query": query, "changes": {}, "refining": True}
+    def ask(query, page="", **changes):
+        request = {"page": page, "query": query, "changes": changes, "refining": True}
         while not (reply := answer(request, PAGES, cache))["done"]:
             pass
         return json.loads(to_json_plotly(reply))

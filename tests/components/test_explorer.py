@@ -6,7 +6,7 @@ from pytest import approx
 import hybridan as hy
 from app import PAGES
 from components.live import answer
-from hybridan.link import SLIDERS
+from hybridan.link_options import SLIDERS
 from tests.components.reading import rows, text, traces
 
 SMALL = "n_fft=16&n_cp=4&nu=4&trials=6"

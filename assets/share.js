@@ -1,0 +1,110 @@
+/* The share dialog: the link, its QR code and the downloads. */
+(() => {
+  "use strict";
+
+  const SIZE = { width: 760, height: 520 };
+  const PNG_SCALE = 3; // 300 dots an inch across two columns of a journal
+  const ui = (window.hybridan ??= {});
+  const byId = (id) => document.getElementById(id);
+  const say = (text) => ui.fill("share-status", text);
+  let state = null; // the page, and the answer that is on screen
+  let encoded = null;
+
+  async function post(route, body, headers) {
+    const response = await fetch(state.page.root + route, { method: "POST", body, headers });
+    if (!response.ok) throw new Error(await response.text());
+    return response;
+  }
+
+  async function showLink() {
+    const query = state.answer.query;
+    const link = window.location.origin + state.page.root + state.page.path + (query && `?${query}`);
+    if (!byId("share").open || link === encoded) return;
+    encoded = link;
+    ui.fill("share-link", link);
+    const local = /^(localhost|127\..*|\[::1\])$/.test(window.location.hostname);
+    ui.fill("share-local", local ? "This address works on this computer only. For a room, run hybridan serve --host 0.0.0.0 and open the page by its network address." : null);
+    try {
+      const src = await (await post("_qr", link)).text();
+      if (link === encoded) ui.fill("share-qr", { type: "Img", props: { src, alt: "A QR code of the link" } });
+    } catch (error) {
+      ui.fill("share-qr", error.message);
+    }
+  }
+
+  async function copy(text, what) {
+    try {
+      await navigator.clipboard.writeText(text);
+    } catch {
+      // Over plain HTTP, as in most classrooms, there is no navigator.clipboard.
+      const focused = document.activeElement;
+      const area = Object.assign(document.createElement("textarea"), { value: text, readOnly: true });
+      byId("share").append(area);
+      area.select();
+      if (!document.execCommand("copy")) return say("Copy it from the box below.");
+      area.remove();
+      focused.focus();
+    }
+    say(`Copied the ${what}.`);
+  }
+
+  function save(content, name) {
+    const href = URL.createObjectURL(content);
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+    say(`Saved ${name}.`);
+  }
+
+  /* The main plot on white, with every curve in its legend and its origin underneath. */
+  async function image(format, caption) {
+    const { data, layout } = structuredClone(state.answer.figures.plot);
+    const lines = caption.split("\n").flatMap((line) => line.match(/.{1,130}(, |$)/g) ?? line);
+    const under = 14 * lines.length + 14;
+    for (const trace of data) if (/^pin\d$/.test(trace.meta)) trace.showlegend = true;
+    layout.font = { ...layout.font, family: "Helvetica, Arial, sans-serif", size: 15, color: "#000" };
+    layout.paper_bgcolor = layout.plot_bgcolor = "#fff";
+    layout.legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" };
+    layout.margin = { l: 64, r: 24, t: 40, b: 56 + under };
+    (layout.annotations ??= []).push({
+      text: lines.map((line) => line.replaceAll("&", "&amp;").replaceAll("<", "&lt;")).join("<br>"),
+      ...{ xref: "paper", x: 0, xanchor: "left", xshift: -56, yref: "paper", y: 0, yanchor: "top", yshift: -60 },
+      ...{ showarrow: false, align: "left", font: { size: 10, color: "#555" } },
+    });
+    const scale = format === "png" ? PNG_SCALE : 1;
+    const options = { format, scale, width: SIZE.width, height: SIZE.height + under };
+    return (await fetch(await window.Plotly.toImage({ data, layout }, options))).blob();
+  }
+
+  async function download(format) {
+    const { page, answer } = state;
+    say("Preparing…");
+    try {
+      const request = { page: page.path, query: answer.query, trials: answer.trials, format };
+      const response = await post("_export", JSON.stringify(request), { "Content-Type": "application/json" });
+      const name = `hybridan-${page.path || "explorer"}.${format}`;
+      if (format === "py") await copy(await response.text(), "Python");
+      else if (format === "svg" || format === "png") save(await image(format, await response.text()), name);
+      else save(await response.blob(), name);
+    } catch (error) {
+      say(error instanceof TypeError ? "No answer from the server." : error.message);
+    }
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    if (!state) return;
+    if (target.id === "share-open") {
+      say(null);
+      byId("share").querySelector("textarea")?.remove();
+      byId("share").showModal();
+      showLink();
+    }
+    if (target.id === "share-close") byId("share").close();
+    if (target.id === "share-copy") copy(encoded, "link");
+    if (target.dataset.format) download(target.dataset.format);
+  });
+
+  ui.share = (page, answer) => {
+    state = { page, answer };
+    showLink();
+  };
+})();

@@ -1,0 +1,35 @@
+"""Buttons and links that the gate acts on, with no callback of their own."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from hybridan.link import Link
+from hybridan.scenario import Scenario
+
+
+def edit_button(label: Any, changes: dict[str, object], **props: Any) -> Component:
+    """A button that changes some keys of the link."""
+    props = {"className": "button", "data-edit": json.dumps(changes)} | props
+    return html.Button(label, **props)
+
+
+def open_link(label: Any, query: str, **props: Any) -> Component:
+    """A link to another state of this page. Back returns from it."""
+    props = {"className": "button", "data-open": ""} | props
+    return html.A(label, href=f"?{query}", **props)
+
+
+def bare(link: Link, **options: Any) -> str:
+    """A query that keeps how the page is presented, and lets the page choose its scenario."""
+    kept = Link(seed=link.seed, present=link.present, controls=link.controls)
+    return replace(kept, **options).query
+
+
+def explicit(link: Link) -> str:
+    """A query that names its scenario even if that is the default, so that no page replaces it."""
+    marker = "snr_db=20" if link.scenario == Scenario() else ""
+    return "&".join(filter(None, (marker, link.query)))

@@ -1,0 +1,64 @@
+"""Curves that stay on the plot for comparison."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.actions import edit_button
+from components.controls import aria
+from components.text import rich
+from hybridan import Scenario
+from hybridan.link import KEYS, Link
+from hybridan.link_options import MOST_PINS
+from hybridan.parameters import spell
+from hybridan.scenario import FIELDS
+
+COLOURS = ("#8c564b", "#7d5fd3", "#1aa3b8", "#8a9a1f")
+_NAMES = (*(name for name in FIELDS if not name.startswith("snr")), "snr_db", "eve_offset_db")
+_WORDS = {"snr_db": "SNR = {} dB", "eve_offset_db": "Eve's offset {} dB", "eve": "{} Eve"}
+
+
+def label(pin: Scenario, live: Scenario, axis: str) -> str:
+    """What sets a pinned curve apart from the live one.
+
+    >>> label(Scenario(n_a=20, theta=1, eve="per_subcarrier"), Scenario(), "theta")
+    'N_A = 20, per subcarrier Eve'
+    """
+    parts = [
+        _WORDS.get(name, KEYS[name].symbol + " = {}").format(
+            spell(getattr(pin, name)).replace("_", " ")
+        )
+        for name in _NAMES
+        if name != axis and getattr(pin, name) != getattr(live, name)
+    ]
+    return ", ".join(parts) or "as now"
+
+
+def button(link: Link) -> Component:
+    """Pins the live curve, unless it is pinned already or there is no room."""
+    is_new = all(label(pin, link.scenario, link.x) != "as now" for pin in link.pins)
+    if is_new and len(link.pins) < MOST_PINS:
+        return edit_button(
+            "Pin", _pins(*link.pins, link.scenario), id="pin", title="Keep this curve to compare"
+        )
+    why = f"At most {MOST_PINS} curves can be pinned" if is_new else "This curve is pinned"
+    return html.Button("Pin", id="pin", className="button", title=why, **aria(disabled="true"))
+
+
+def chips(link: Link) -> list[Component]:
+    """The pinned curves' legend. A click on one removes it."""
+    found = []
+    for number, (pin, colour) in enumerate(zip(link.pins, COLOURS, strict=False)):
+        words = label(pin, link.scenario, link.x)
+        content = [html.I(style={"background": colour}), html.Span(rich(words)), "×"]
+        others = _pins(*(each for each in link.pins if each != pin))
+        spoken = aria(label=f"Remove the pinned curve {words.replace('_', ' ')}")
+        found.append(
+            edit_button(
+                content, others, id=f"unpin-{number}", className="chip", title=words, **spoken
+            )
+        )
+    return found
+
+
+def _pins(*scenarios: Scenario) -> dict[str, object]:
+    return {"pins": KEYS["pins"].spell(scenarios)}

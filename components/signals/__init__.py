@@ -1,0 +1,163 @@
+"""The signals page: real symbols through the real chain, on one channel."""
+
+import math
+from dataclasses import asdict
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls, figures
+from components.actions import edit_button
+from components.dashboard import dashboard, heading
+from components.page import Export, Fragments, Page, View
+from components.signals import plots
+from components.signals.diagram import diagram
+from components.text import exact
+from hybridan import Scenario, Transmission, draw_channels, export, snippets, transmit
+from hybridan.cache import Cache
+from hybridan.commentary import comment_on_signals
+from hybridan.link import Link
+from hybridan.results import in_decibels
+from hybridan.signals.qam import ErrorRate
+from hybridan.signals.transmission import check_size
+
+_TILES = {"bob": "Bob's symbol errors", "eve": "Eve's symbol errors", "leak": "Noise left at Bob"}
+_TITLES = {
+    "plot": "What Bob and Eve receive",
+    "plot-block": "One block in time",
+    "plot-power": "Power on each subcarrier",
+}
+_SYMBOLS = 3072
+_MOST_ORDER, _MOST_SAMPLES = 2048, 2**20
+_UNITS = "One channel, with 95% intervals. Powers are against the thermal noise."
+
+
+def layout(link: Link) -> Component:
+    """The empty page."""
+    tools = html.Div(
+        [html.Span(id="new-channel"), controls.choice("modulation", link)], className="tools"
+    )
+    key = "Rings are the symbols sent, dots are right decisions, and crosses are wrong ones."
+    return dashboard(
+        link,
+        tiles=_TILES,
+        units=_UNITS,
+        refine=False,
+        main=[
+            heading("Received symbols", tools),
+            figures.graph("plot", "Bob's and Eve's estimates of the symbols"),
+            html.P(key, className="note"),
+        ],
+        upper=[
+            heading(_TITLES["plot-block"], "Alice's first antenna"),
+            figures.graph("plot-block", "The data, spatial noise and temporal noise of one block"),
+        ],
+        lower=[
+            heading(_TITLES["plot-power"]),
+            figures.graph("plot-power", "Data and noise power on each subcarrier at Bob and Eve"),
+        ],
+        below=[heading("How it works"), diagram()],
+        kind="signals",
+    )
+
+
+def view(link: Link, cache: Cache, seconds: float) -> View:
+    """Send the blocks. That is quick enough to need neither slices nor the cache."""
+    scenario, blocks = link.scenario, _blocks(link.scenario)
+    fragments = controls.readouts(link)
+    fragments["new-channel"] = edit_button(
+        "New channel", {"channel": link.channel + 1}, id="redraw"
+    )
+    try:
+        check_size(scenario, blocks, _MOST_ORDER, _MOST_SAMPLES)
+        taps = draw_channels(scenario, seed=link.seed, index=link.channel)
+        run = transmit(scenario, *taps, modulation=link.modulation, blocks=blocks, seed=link.seed)
+    except ValueError as error:
+        fragments |= {f"rate-{key}": "–" for key in _TILES} | {"comment": str(error)}
+        return View(
+            figures={},
+            fragments=fragments,
+            status="Nothing was sent",
+            trials=0,
+            done=True,
+            current=False,
+            notices=[str(error)],
+        )
+
+    fragments |= _headline(scenario, run)
+    drawn = {
+        "plot": plots.constellations(run, link.modulation),
+        "plot-block": plots.block(run, scenario),
+        "plot-power": plots.powers(run),
+    }
+    return View(
+        figures=drawn,
+        fragments=fragments,
+        status=f"channel {link.channel} · {run.symbols.size:,} symbols in {blocks} blocks",
+        trials=blocks,
+        done=True,
+        export=lambda: _export(link, run),
+    )
+
+
+def _blocks(scenario: Scenario) -> int:
+    return min(max(math.ceil(_SYMBOLS / scenario.dimensions.data), 8), 256)
+
+
+def _headline(scenario: Scenario, run: Transmission) -> Fragments:
+    leak: object = "none sent"
+    if run.leakage.mean:
+        level, low, high = in_decibels(run.leakage)
+        reach = html.Span(f" ± {max(high - level, level - low):.1f} dB", className="interval")
+        leak = html.Span([exact(level, 1), reach], className="measured")
+    return {
+        "rate-bob": _errors(run.bob.errors),
+        "rate-eve": _errors(run.eve.errors),
+        "rate-leak": leak,
+        "comment": comment_on_signals(scenario, run.bob.errors, run.eve.errors),
+    }
+
+
+def _errors(errors: ErrorRate) -> Component:
+    decimals = 1 if errors.rate >= 0.01 else 2
+    low, rate, high = (
+        f"{100 * each:.{decimals}f}" for each in (errors.low, errors.rate, errors.high)
+    )
+    words, interval = (f"{rate}%", f" {low}–{high}") if errors.errors else ("none", f" < {high}%")
+    return html.Span([words, html.Span(interval, className="interval")], className="measured")
+
+
+def _export(link: Link, run: Transmission) -> Export:
+    blocks, shown = len(run.symbols), _headline(link.scenario, run)
+    chain = {"modulation": link.modulation, "channel": link.channel}
+    return Export(
+        record=export.transmission_record(run, link.scenario, link.seed)
+        | chain
+        | {"link": link.query},
+        rows=[
+            {"receiver": name, "rate": errors.rate, **asdict(errors), **chain}
+            | export.provenance(link.scenario, blocks, link.seed)
+            for name, errors in (("bob", run.bob.errors), ("eve", run.eve.errors))
+        ],
+        draws=f"channel={link.channel}, blocks={blocks}, modulation={link.modulation}",
+        code=snippets.constellations(
+            link.scenario, link.modulation, blocks, link.seed, link.channel
+        ),
+        titles=_TITLES,
+        summary=[
+            html.H2(shown["comment"]),
+            *(html.P([f"{words}: ", shown[f"rate-{key}"]]) for key, words in _TILES.items()),
+        ],
+        details=[html.H2("How it works"), diagram()],
+    )
+
+
+# At the paper's 20 dB thermal noise blurs both constellations, so the page opens higher.
+PAGE = Page(
+    path="signals",
+    title="Signals",
+    layout=layout,
+    view=view,
+    opening=lambda _: "snr_db=40&alpha=1",
+    refines=False,
+)

@@ -1,0 +1,154 @@
+"""The signals page's three plots."""
+
+from typing import Any
+
+import numpy as np
+
+from components import figures
+from components.figures import AMBER, BOB, DATA, EVE, GREY, PINK, Figure, Trace
+from hybridan import Estimate, Scenario, Transmission
+from hybridan.results import in_decibels
+from hybridan.signals.qam import levels
+
+_SHOWN = 512  # symbols in a constellation; more would slow a drag
+_REACH = 2.2
+_FLOOR_DB = -100
+_LANES = {"data": DATA, "spatial": AMBER, "temporal": PINK}
+
+
+def constellations(run: Transmission, modulation: str) -> Figure:
+    """Bob's and Eve's estimates, side by side."""
+    ideal = np.add.outer(levels(modulation), 1j * levels(modulation)).ravel()
+    sent = run.symbols.ravel()[:_SHOWN]
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"annotations": [], "showlegend": False, "hovermode": False}
+    sides = (("bob", run.bob, BOB, "", [0, 0.48]), ("eve", run.eve, EVE, "2", [0.52, 1]))
+    for key, reception, colour, side, domain in sides:
+        points = reception.estimates.ravel()[:_SHOWN]
+        right = reception.decisions.ravel()[:_SHOWN] == sent
+        marks = {
+            key: (points[right], {"color": colour, "size": 4.5, "opacity": 0.65}),
+            f"{key}_wrong": (
+                points[~right],
+                {"symbol": "x-thin", "size": 5, "line": {"color": colour, "width": 1}},
+            ),
+            f"{key}_sent": (
+                ideal,
+                {"symbol": "circle-open", "color": GREY, "size": 16, "line": {"width": 1.5}},
+            ),
+        }
+        for meta, (values, marker) in marks.items():
+            place = {"x": values.real.round(3).tolist(), "y": values.imag.round(3).tolist()}
+            traces.append(
+                place
+                | {
+                    "meta": meta,
+                    "mode": "markers",
+                    "marker": marker,
+                    "xaxis": f"x{side}",
+                    "yaxis": f"y{side}",
+                }
+            )
+
+        frame = figures.GRID | {"range": [-_REACH, _REACH], "dtick": 1, "constrain": "domain"}
+        title = {"text": "in-phase", "standoff": 4}
+        layout[f"xaxis{side}"] = frame | {"domain": domain, "anchor": f"y{side}", "title": title}
+        layout[f"yaxis{side}"] = frame | {"anchor": f"x{side}", "scaleanchor": f"x{side}"}
+        layout[f"yaxis{side}"] |= (
+            {"showticklabels": False} if side else {"title": title | {"text": "quadrature"}}
+        )
+        outside = np.mean(np.maximum(abs(points.real), abs(points.imag)) > _REACH)
+        words = f"<b>{key.title()}</b>" + (f" ({outside:.0%} outside)" if outside >= 0.005 else "")
+        above = {
+            "x": 0.5,
+            "xref": f"x{side} domain",
+            "y": 1,
+            "yref": f"y{side} domain",
+            "yanchor": "bottom",
+        }
+        layout["annotations"].append(above | {"text": words, "showarrow": False})
+
+    figure = figures.figure(traces, {}, {})
+    figure["layout"]["margin"] |= {"l": 44, "r": 4, "t": 26}
+    figure["layout"] |= layout
+    return figure
+
+
+def block(run: Transmission, scenario: Scenario) -> Figure:
+    """The real part of each component of the first block, on one scale."""
+    waves = [part[0, 0].real for part in run.sent]
+    scale = 0.55 / (max(abs(wave).max() for wave in waves) or 1)
+    time = list(range(-scenario.n_cp, scenario.n_fft))
+    traces = [
+        {
+            "meta": name,
+            "name": name,
+            "x": time,
+            "y": (scale * wave - lane).round(4).tolist(),
+            "mode": "lines",
+            "line": {"color": colour, "width": 1.5},
+        }
+        for lane, (wave, (name, colour)) in enumerate(zip(waves, _LANES.items(), strict=True))
+    ]
+    xaxis = {
+        "title": {"text": "sample", "standoff": 6},
+        "range": [time[0] - 0.5, time[-1] + 0.5],
+        "zeroline": False,
+    }
+    lanes = {
+        "tickvals": [0, -1, -2],
+        "ticktext": ["data ", "spatial <br>noise ", "temporal <br>noise "],
+    }
+    figure = figures.figure(traces, xaxis, lanes | {"range": [-2.6, 0.9], "zeroline": False})
+    prefix = {
+        "type": "rect",
+        "name": "prefix",
+        "x0": time[0] - 0.5,
+        "x1": -0.5,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+    }
+    prefix |= {"fillcolor": "rgba(128,138,150,0.2)", "line": {"width": 0}, "layer": "below"}
+    prefix |= {"label": {"text": "prefix", "textposition": "top left", "font": {"size": 11}}}
+    figure["layout"] |= {
+        "showlegend": False,
+        "hovermode": False,
+        "shapes": [prefix] if scenario.n_cp else [],
+    }
+    figure["layout"]["margin"] |= {"l": 66, "t": 6}
+    return figure
+
+
+def powers(run: Transmission) -> Figure:
+    """The measured power of data and of artificial noise at each receiver."""
+    traces, levels_db = [], [0.0]
+    for who, reception, colour in (("Bob", run.bob, BOB), ("Eve", run.eve, EVE)):
+        for what, power in (("data", reception.data_power), ("noise", reception.noise_power)):
+            if power.mean.all():
+                traces += _spectrum(f"{who.lower()}_{what}", f"{who}: {what}", power, colour)
+                levels_db += [level for level in traces[-1]["y"] if level > _FLOOR_DB]
+    yaxis = {"title": {"text": "dB over thermal", "standoff": 6}}
+    span = [10 * (min(levels_db) // 10) - 3, 10 * (max(levels_db) // 10) + 10]
+    xaxis = {"title": {"text": "subcarrier", "standoff": 6}, "zeroline": False}
+    return figures.figure(traces, xaxis, yaxis | {"range": span}, small=True)
+
+
+def _spectrum(key: str, name: str, power: Estimate, colour: str) -> list[Trace]:
+    level, low, high = in_decibels(power)
+    x, is_noise = list(range(len(level))), key.endswith("noise")
+    line = {
+        "meta": key,
+        "name": name + (" ↓" if level.max() < _FLOOR_DB else ""),
+        "legendgroup": key,
+        "x": x,
+        "y": level.round(3).tolist(),
+        "customdata": np.c_[low, high].round(1).tolist(),
+        "mode": "lines" if len(x) > 1 else "markers",
+        "line": {
+            "color": GREY if is_noise and colour == EVE else colour,
+            "width": 1 if is_noise else 2,
+        },
+        "hovertemplate": "%{y:.1f} dB (%{customdata[0]} to %{customdata[1]})",
+    }
+    return [figures.band(key, x, low.round(3), high.round(3), line["line"]["color"]), line]

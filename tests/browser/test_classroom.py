@@ -1,0 +1,112 @@
+import json
+import struct
+from urllib.parse import quote
+
+import segno
+from playwright.sync_api import expect
+from pytest import approx
+
+import hybridan as hy
+from tests.browser.driver import PHONE
+from tests.harness import CLASSROOM
+
+QUICK = "n_a=40&n_fft=16"
+
+
+def test_signals_follow_the_sliders_and_the_channel(visit):
+    user = visit("/signals")
+    assert user.query == {"snr_db": "40", "alpha": "1"}
+    assert len(user.trace("eve_wrong")["x"]) > 100 and not user.trace("bob_wrong")["x"]
+    before = user.trace("eve")["x"]
+    user.page.click("#redraw")
+    assert user.reach(channel="1").trace("eve")["x"] != before
+    user.thumb("n_e").press("End")
+    assert not user.reach(n_e="16").trace("eve_wrong")["x"]
+    user.choose("modulation", '"16qam"')
+    assert len(user.reach(modulation="16qam").trace("bob_sent")["x"]) == 16
+
+
+def test_a_lesson_on_a_phone_with_back(visit):
+    user = visit("/learn", **PHONE)
+    assert user.box("theta").input_value() == "1"
+    user.page.tap("#guess-1")
+    user.reach(guess="1", theta=None)
+    expect(user.page.locator("#explanation")).to_contain_text("Not quite")
+    user.page.locator("#explanation").scroll_into_view_if_needed()
+    expect(user.page.locator("#plot")).to_be_in_viewport(ratio=0.99)
+    assert user.box("theta").input_value() == "0.5" and user.trace("pin0")
+    user.page.tap("#next-step")
+    user.reach(step="2", guess=None, pins=None)
+    user.page.go_back()
+    expect(user.reach(guess="1").page.locator("#explanation")).to_contain_text("Not quite")
+
+
+def test_pins_presets_and_presenting(visit):
+    user = visit(f"/?{QUICK}")
+    curve = user.trace("secrecy")["y"]
+    user.page.click("#pin")
+    user.reach(pins="n_a:40,n_fft:16").type("n_e", "1")
+    pin = user.reach(n_e="1").trace("pin0")
+    assert pin["name"] == "N<sub>E</sub> = 2" and pin["y"] == approx(curve, abs=0.1)
+
+    user.page.click("#preset-list summary")
+    user.page.get_by_role("link", name="Figure 4").click()
+    user.reach(n_a="20", x="alpha", n_fft=None, pins="n_a:40,n_fft:16")
+    user.page.click("#unpin-0")
+    size = user.reach(pins=None).plot("plot.layout.font.size")
+    user.page.click("#present")
+    assert user.reach(present="1").plot("plot.layout.font.size") > 1.5 * size
+
+    user.page.click("#share-open")
+    user.page.click("#show-alpha")
+    expect(user.page.locator("#share-link")).to_contain_text("controls=theta,n_a")
+    expect(user.page.locator("#control-alpha")).to_be_hidden()
+    expect(user.page.locator("#control-theta")).to_be_visible()
+
+
+def test_sharing_over_plain_http(visit, url, tmp_path):
+    root = url.replace("127.0.0.1", CLASSROOM)
+    user = visit(f"/?{QUICK}&seed=7&pins=n_a:30,n_fft:16", root=root)
+    page = user.page
+    assert not page.evaluate("isSecureContext")
+
+    def copied(button):
+        page.click("#share-open")
+        page.click(button)
+        expect(page.locator("#share-status")).to_contain_text("Copied")
+        page.keyboard.press("Escape")
+        page.evaluate("document.body.append(window.sink = document.createElement('textarea'))")
+        page.evaluate("sink.focus()")
+        page.keyboard.press("Control+V")
+        return page.evaluate("sink.value")
+
+    assert copied("#share-copy") == page.url
+    assert "hy.sweep(" in copied("#export-py")
+    code = segno.make(page.url.encode(), micro=False).svg_data_uri(light="#fff", omitsize=True)
+    assert page.get_attribute("#share-qr img", "src") == code
+
+    svg = user.download("svg").path().read_text("utf-8")
+    facts = ("n_a=40", "seed=7", f"trials={user.trials}", f"hybridan {hy.__version__}", "= 30")
+    assert [fact for fact in facts if fact not in svg] == []
+    png = user.download("png").path().read_bytes()
+    assert png[1:4] == b"PNG" and struct.unpack(">I", png[16:20])[0] > 2000
+    assert (
+        json.loads(user.download("json").path().read_text("utf-8"))["secrecy"]["mean"]
+        == user.trace("secrecy")["y"]
+    )
+    assert user.download("csv").path().read_text("utf-8").startswith("curve,theta,bob,bob_ci95")
+
+    user.download("html").save_as(tmp_path / "result.html")
+    offline = visit("/result.html", root=tmp_path.as_uri(), wait=False, offline=True)
+    assert offline.trace("secrecy")["y"] == user.trace("secrecy")["y"]
+    assert "seed=7" in offline.page.inner_text("main")
+
+
+def test_text_from_a_link_stays_text(visit):
+    markup = quote("<i id=injected>x</i>")
+    keys = ("lesson", "pins", "controls", "modulation", "eve", markup)
+    user = visit(f"/learn?{QUICK}&" + "&".join(f"{key}={markup}" for key in keys))
+    assert user.page.inner_text("#notice").count("<i id=injected>") == len(keys)
+    assert user.page.locator("#injected").count() == 0
+    for kind in ("html", "svg", "json"):
+        assert "id=injected" not in user.download(kind).path().read_text("utf-8")
