@@ -23,8 +23,8 @@
         // Dash also reports our own writes.
         if (!touched || inputs[id.control] === text) continue;
         inputs[id.control] = text;
+        ui.edit(id.control, text); // first, so that the server works while the box is redrawn
         write(id.control, text);
-        ui.edit(id.control, text);
       }
     },
 

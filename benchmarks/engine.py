@@ -1,35 +1,137 @@
-"""The engine's speed, as ratios of times from one run with one BLAS thread.
+"""The engine's speed, as ratios from one run with one BLAS thread.
 
-Run it with `python -m benchmarks.engine`, on a machine that is doing nothing else.
+Run it with `python -m benchmarks.engine`, on a machine that is doing nothing else. The two sides
+of a ratio are timed in turns, and each keeps its best time.
 """
 
+import multiprocessing
 import sys
-import timeit
-from collections.abc import Callable
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import cholesky
 
 import hybridan as hy
 from hybridan import reference
 from hybridan.engine.threads import one_blas_thread
 
+Work = Callable[[], object]
+DEFAULTS = hy.Scenario()
+FIVE_G = hy.Scenario(n_fft=4096, n_cp=288, nu=64, n_a=64, n_e=4)
 
-def seconds(work: Callable[[], object]) -> float:
-    """The best of three runs."""
-    return min(timeit.repeat(work, number=1, repeat=3))
+
+class Line(NamedTuple):
+    """One figure, with its target."""
+
+    work: str
+    figure: float
+    at_most: float | None = None
+    at_least: float | None = None
+    unit: str = "×"
+
+    @property
+    def is_met(self) -> bool:
+        return (self.at_least or 0) <= self.figure <= (self.at_most or np.inf)
+
+    def __str__(self) -> str:
+        target = f"≤ {self.at_most:g}" if self.at_most else f"≥ {self.at_least or 0:g}"
+        target = target + self.unit if self.at_most or self.at_least else ""
+        figure = f"{self.figure:.0f}" if self.figure >= 100 else f"{self.figure:.3g}"
+        return f"| {self.work} | {figure}{self.unit} | {target}{' (missed)' * (not self.is_met)} |"
+
+
+def seconds(*works: Work, turns: int = 5) -> list[float]:
+    """The best time of each piece of work."""
+    best = [np.inf] * len(works)
+    for _ in range(turns):
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def ratio(top: Work, bottom: Work, turns: int = 5) -> float:
+    """How many times longer the first takes."""
+    first, second = seconds(top, bottom, turns=turns)
+    return first / second
+
+
+def peak_bytes(work: Work) -> int:
+    """The most memory that it holds at once."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def draws(count: int, scenario: hy.Scenario = DEFAULTS, **fields: Any) -> Work:
+    """A simulation to time."""
+    return partial(hy.simulate, hy.Scenario(**vars(scenario) | fields), trials=count)
+
+
+def factorisations(count: int) -> Work:
+    """Bare complex Cholesky factorisations of order 128."""
+    root = np.random.default_rng(0).normal(size=(128, 256, 2)) @ [1, 1j]
+    matrix = np.asfortranarray(root @ root.conj().T)
+    return lambda: sum(len(cholesky(matrix, check_finite=False)) for _ in range(count))
+
+
+def against_the_reference() -> Iterator[Line]:
+    for words, scenario, target in [
+        ("the defaults", DEFAULTS, 50),
+        ("N_A = 20", hy.Scenario(n_a=20), 250),
+        ("N = 256", hy.Scenario(n_fft=256), None),
+    ]:
+        literal = partial(reference.rates, scenario, *hy.draw_channels(scenario))
+        speed = 100 * ratio(literal, draws(100, scenario), turns=3 if target else 1)
+        yield Line(f"the reference against one draw, at {words}", speed, at_least=target)
+
+
+def scaling() -> Iterator[Line]:
+    thetas = partial(hy.sweep, DEFAULTS, "theta", np.linspace(0, 1, 21), trials=40)
+    antennas = partial(hy.sweep, DEFAULTS, "n_e", range(1, 17), trials=3)
+    long, short = draws(10, n_fft=4096), draws(10, n_fft=1024)
+    yield Line(
+        "one draw against one Cholesky of order 128", ratio(draws(100), factorisations(100)), 12
+    )
+    yield Line("N_A = 256 against N_A = 10", ratio(draws(100, n_a=256), draws(100)), 2.5)
+    yield Line("N = 4096 against N = 1024, in time", ratio(long, short), 5)
+    yield Line("the same, in memory", peak_bytes(long) / peak_bytes(short), 5)
+    yield Line("a 21-point θ sweep against 42 Choleskys", ratio(thetas, factorisations(42 * 40)), 1)
+    yield Line("the N_E curve to 16 against its last point", ratio(antennas, draws(3, n_e=16)), 1.5)
+    yield Line("ten times the draws, in time", ratio(draws(1000), draws(100), turns=3), 11)
+    extra = peak_bytes(draws(5000, n_fft=16)) - peak_bytes(draws(500, n_fft=16))
+    yield Line("the same, in memory for each further draw", extra / 4500, 96, unit=" bytes")
+
+
+def five_g() -> Iterator[Line]:
+    words = "one draw at N = 4096, N_cp = 288, ν = 64, N_A = 64, N_E = 4"
+    yield Line(words, seconds(draws(1, FIVE_G))[0], 1, unit=" s")
+    yield Line("the same, in memory", peak_bytes(draws(1, FIVE_G)) / 2**20, 1024, unit=" MB")
+    yield Line("the same with ν = 288", seconds(draws(1, FIVE_G, nu=288), turns=1)[0], unit=" s")
+
+
+def processes() -> Iterator[Line]:
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        shared = partial(hy.simulate, DEFAULTS, trials=3000, executor=pool)
+        yield Line("one process against two", ratio(draws(3000), shared, turns=3), at_least=1.7)
 
 
 def main() -> int:
-    missed = False
-    print("| one draw | engine | reference | ratio | target |\n|---|---|---|---|---|")
-    for words, scenario, target in [
-        ("the defaults", hy.Scenario(), 50),
-        ("N_A = 20", hy.Scenario(n_a=20), 250),
-    ]:
-        with one_blas_thread():
-            fast = seconds(partial(hy.simulate, scenario, trials=200)) / 200
-            slow = seconds(partial(reference.rates, scenario, *hy.draw_channels(scenario)))
-        missed |= slow / fast < target
-        print(f"| {words} | {fast * 1e3:.1f} ms | {slow:.2f} s | {slow / fast:.0f}× | {target}× |")
+    print("| work | measured | target |\n|---|---|---|")
+    missed = 0
+    with one_blas_thread():
+        for group in (scaling, against_the_reference, five_g, processes):
+            for line in group():
+                print(line, flush=True)
+                missed += not line.is_met
     return missed
 
 

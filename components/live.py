@@ -25,7 +25,7 @@ from hybridan.link import KEYS
 
 logger = logging.getLogger(__name__)
 
-FIRST_SLICE_SECONDS = 0.03
+FIRST_SLICE_SECONDS = 0.02
 REFINING_SLICE_SECONDS = 0.12
 _MOST_NOTICES = 6
 

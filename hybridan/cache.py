@@ -31,11 +31,18 @@ _MEMORY_BYTES = 64 * 2**20
 _CONCLUSIONS = 256
 _DISK_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
 
+Folder = str | os.PathLike[str]
+
+
+def default_folder() -> str:
+    """Where the dashboard and the command line keep their draws."""
+    return os.environ.get("HYBRIDAN_CACHE_DIR") or platformdirs.user_cache_dir("hybridan")
+
 
 class Cache:
     """Samples on disk, with the latest also in memory so that work goes on if the disk fails."""
 
-    def __init__(self, directory: str | os.PathLike[str], megabytes: float = _SIZE.default) -> None:
+    def __init__(self, directory: Folder, megabytes: float = _SIZE.default) -> None:
         self._directory, self._bytes = Path(directory), int(_SIZE.check(megabytes) * 2**20)
         self._memory = cachetools.LRUCache[str, Real](_MEMORY_BYTES, lambda array: array.nbytes)
         self._lock = threading.Lock()
@@ -45,10 +52,11 @@ class Cache:
         self.memo = Memo()
 
     @classmethod
-    def from_environment(cls) -> "Cache":
-        """The cache that HYBRIDAN_CACHE_DIR and HYBRIDAN_CACHE_MB describe."""
-        directory = os.environ.get("HYBRIDAN_CACHE_DIR") or platformdirs.user_cache_dir("hybridan")
-        return cls(directory, _SIZE.parse(os.environ.get(_SIZE.name) or _SIZE.default))
+    def from_environment(cls, directory: Folder | None = None) -> "Cache":
+        """A cache of HYBRIDAN_CACHE_MB, by default in HYBRIDAN_CACHE_DIR."""
+        return cls(
+            directory or default_folder(), _SIZE.parse(os.environ.get(_SIZE.name) or _SIZE.default)
+        )
 
     def load(self, key: str) -> Real:
         """The longest run of numbers stored under a key, flat. It is empty if there is none."""
@@ -61,10 +69,10 @@ class Cache:
             return remembered
         return max(remembered, stored, key=len)
 
-    def save(self, key: str, samples: Real) -> None:
-        """Store numbers under a key."""
+    def save(self, key: str, samples: Real, *, remember: bool = True) -> None:
+        """Store numbers under a key, on disk and perhaps in memory too."""
         flat = samples.ravel()
-        if flat.nbytes <= _MEMORY_BYTES:
+        if remember and flat.nbytes <= _MEMORY_BYTES:
             with self._lock:
                 self._memory[key] = flat
         try:
@@ -102,15 +110,17 @@ class Cache:
 
 def cache_key(*parts: object) -> str:
     """A key that changes with the `repr` of any part, and with the code."""
-    return hashlib.sha256(repr((_engine_version(), *parts)).encode()).hexdigest()
+    versions = source_digest(), np.__version__, scipy.__version__
+    return hashlib.sha256(repr((*versions, *parts)).encode()).hexdigest()
 
 
 @cache
-def _engine_version() -> str:
-    """A digest of the library's own source, so that nobody has to remember to raise a number."""
-    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
+def source_digest() -> str:
+    """The engine's version: a digest of its source, so that nobody has to raise a number."""
+    package, digest = Path(__file__).parent, hashlib.sha256()
+    for path in sorted(package.rglob("*.py"), key=Path.as_posix):
+        if "_app" not in path.relative_to(package).parts:
+            digest.update(path.read_text("utf-8").encode())
     return digest.hexdigest()
 
 

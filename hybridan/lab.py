@@ -12,9 +12,10 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from hybridan._arrays import Real
-from hybridan.cache import Cache
+from hybridan.cache import Cache, Folder
+from hybridan.chunks import Progress, sample
 from hybridan.engine import Plan
-from hybridan.montecarlo import Progress, sample
+from hybridan.montecarlo import open_cache
 from hybridan.runs import Probe, Run, Slice, batches
 from hybridan.scenario import Scenario
 
@@ -43,13 +44,14 @@ class DirectLab:
     seed: int
     executor: Executor | None = None
     progress: Progress | None = None
+    cache: Folder | None = None
 
     def rates(self, draws: range, *groups: Sequence[Scenario]) -> Real:
         plan = Plan([scenario for group in groups for scenario in group])
-        return sample(plan, self.seed, draws, self.executor, self.progress)
+        return sample(plan, self.seed, draws, self.executor, self.progress, open_cache(self.cache))
 
     def probe(self, draws: range, probe: Probe) -> Real:
-        return sample(probe, self.seed, draws, self.executor, self.progress)
+        return sample(probe, self.seed, draws, self.executor, self.progress, open_cache(self.cache))
 
 
 class OutOfTime(Exception):

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from hybridan.link_options import OPTIONS, PAGE_LIMIT, fits_page
 from hybridan.parameters import Number, Parameter, quote, spell
-from hybridan.scenario import AXES, FIELDS, SNR_DB, Scenario
+from hybridan.scenario import CAPPED, FIELDS, SNR_DB, Scenario
 
 EVE_OFFSET = Number(
     name="eve_offset_db", label="Eve's SNR above Bob's", unit="dB", default=0.0, limits=(-220, 220)
@@ -82,7 +82,7 @@ class Link:
         for name, text in refusals.items():
             kept = "" if link[name] in (None, "", ()) else f" Using {KEYS[name].spell(link[name])}."
             notices.append(Notice(text + kept * on_page))
-        for name, parameter in _CAPPED.items():
+        for name, parameter in CAPPED.items():
             if name not in changes and link[name] != self[name]:
                 cause = min(parameter.at_most, key=link.__getitem__)
                 text = f"{parameter.mention} was lowered to {link[name]}: it cannot exceed {cause}."
@@ -109,7 +109,6 @@ class Link:
 
 
 _BLANK = Link()
-_CAPPED = {name: AXES[name] for name in FIELDS if name in AXES and AXES[name].at_most}
 
 
 def read_link(query: str, *, on_page: bool = True) -> tuple[Link, list[Notice]]:
@@ -131,7 +130,7 @@ def _set(scenario: Scenario, name: str, value: Any) -> Scenario:
     if name == "snr_db":
         return scenario.at(name, value)
     values = vars(scenario) | {name: value}
-    for other, parameter in _CAPPED.items():
+    for other, parameter in CAPPED.items():
         if other != name:
             values[other] = min(values[each] for each in (other, *parameter.at_most))
     return Scenario(**values)

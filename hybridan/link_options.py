@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import lru_cache
+from typing import Any, Self
 
 from hybridan.channels import SEED
 from hybridan.engine.plan import best_route
@@ -16,11 +17,17 @@ MOST_PINS = 4
 PAGE_SECONDS, PAGE_BYTES = 0.8, 250 * 2**20
 """The most that one draw of one point may take on a page, by the engine's estimate."""
 PAGE_LIMIT = f"a draw must take at most {PAGE_SECONDS} s and {PAGE_BYTES // 2**20} MB"
+_SIZES = [name for name, parameter in AXES.items() if parameter.whole]
 
 
 def fits_page(scenario: Scenario) -> bool:
     """Whether a scenario is small enough to be computed live."""
-    route = best_route([replace(scenario, theta=0.5, alpha=0.5, eve="joint")])  # the dearest case
+    return _fits(*((name, getattr(scenario, name)) for name in _SIZES))
+
+
+@lru_cache(maxsize=4096)
+def _fits(*sizes: tuple[str, Any]) -> bool:
+    route = best_route([Scenario(**dict(sizes))])  # the other defaults are the dearest case
     return route.seconds <= PAGE_SECONDS and route.memory <= PAGE_BYTES
 
 

@@ -1,17 +1,17 @@
 """Average rates over random channels."""
 
-import math
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Iterable
 from concurrent.futures import Executor
 
 import numpy as np
 
-from hybridan._arrays import Real
+from hybridan.cache import Cache, Folder
 from hybridan.channels import SEED
+from hybridan.chunks import Progress, sample
 from hybridan.engine import Plan
 from hybridan.parameters import Choice, Number, quote
 from hybridan.results import Simulation, Sweep
-from hybridan.runs import Experiment
 from hybridan.scenario import AXES, Scenario, check_scenario
 
 TRIALS = Number(
@@ -28,11 +28,6 @@ AXIS = Choice(
     default="theta",
     options={name: parameter.label for name, parameter in AXES.items()},
 )
-_CHUNK_SECONDS = 0.05
-_MOST_CHUNKS = 4096
-
-Progress = Callable[[int], object]
-"""Called with the number of draws that have just been finished."""
 
 
 def simulate(
@@ -42,10 +37,12 @@ def simulate(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    cache: Folder | None = None,
 ) -> Simulation:
     """Average the exact rates over `trials` random channels.
 
     Draw i depends on `seed` and i alone, so an `executor` changes the speed and nothing else.
+    With a `cache` folder, a run that was interrupted goes on where it stopped.
 
     >>> result = simulate(Scenario(), trials=50)
     >>> round(result.secrecy.mean), result.secrecy.samples.shape
@@ -53,7 +50,7 @@ def simulate(
     """
     check_scenario(scenario)
     trials, seed = TRIALS.check(trials), SEED.check(seed)
-    samples = sample(Plan([scenario]), seed, range(trials), executor, progress)
+    samples = sample(Plan([scenario]), seed, range(trials), executor, progress, open_cache(cache))
     return Simulation.of(samples[:, 0], scenario=scenario, seed=seed)
 
 
@@ -66,6 +63,7 @@ def sweep(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    cache: Folder | None = None,
 ) -> Sweep:
     """`simulate` at each of the `values` of one parameter, on the same draws.
 
@@ -83,26 +81,13 @@ def sweep(
     if not listed:
         raise ValueError(f"values must be a list of one or more numbers, not {quote(values)}.")
     points = [scenario.at(axis, value) for value in listed]
-    samples = sample(Plan(points), seed, range(trials), executor, progress)
+    samples = sample(Plan(points), seed, range(trials), executor, progress, open_cache(cache))
     positions = np.array([getattr(point, axis) for point in points])
     return Sweep.of(samples, scenario=scenario, seed=seed, axis=axis, values=positions)
 
 
-def sample(
-    experiment: Experiment,
-    seed: int,
-    draws: range,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> Real:
-    """An experiment's results on every draw, computed in chunks."""
-    size = math.ceil(max(_CHUNK_SECONDS / experiment.seconds, len(draws) / _MOST_CHUNKS))
-    starts = range(0, len(draws), size)
-    chunks = [draws[start : start + size] for start in starts]
-    run = executor.map if executor else map
-    samples = np.empty((len(draws), *experiment.shape))
-    for start, done in zip(starts, run(experiment.run, [seed] * len(chunks), chunks), strict=True):
-        samples[start : start + size] = done
-        if progress:
-            progress(len(done))
-    return samples
+def open_cache(folder: Folder | None) -> Cache | None:
+    """The cache in a folder, if one is given."""
+    if folder is not None and not isinstance(folder, str | os.PathLike):
+        raise ValueError(f"cache must be the path of a folder, not {quote(folder)}.")
+    return Cache.from_environment(folder) if folder else None

@@ -94,7 +94,7 @@ class Number(Parameter):
         return f"a {'whole ' * self.whole}number from {low} to {high} {self.unit}".strip()
 
     def check(self, value: object) -> Any:
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if isinstance(value, bool) or not isinstance(value, (int, float, Real)):
             raise self.refusal(value)
         number: Any = value
         low, high = self.limits
@@ -119,7 +119,7 @@ class Number(Parameter):
 
     def check_ceiling(self, value: float, others: Mapping[str, Any]) -> None:
         """Raise a ValueError if the value exceeds a parameter in `at_most`."""
-        if any(value > others[name] for name in self.at_most):
+        if self.at_most and value > min(map(others.__getitem__, self.at_most)):
             ceilings = " and ".join(f"{name} = {others[name]}" for name in self.at_most)
             raise self.refusal(value, f"at most {ceilings}")
 

@@ -10,10 +10,12 @@ import numpy as np
 
 from hybridan import closed_forms
 from hybridan._arrays import Real
+from hybridan.cache import Folder
 from hybridan.channels import SEED
+from hybridan.chunks import Progress
 from hybridan.engine.plan import best_route
 from hybridan.lab import DirectLab, Lab
-from hybridan.montecarlo import TRIALS, Progress
+from hybridan.montecarlo import TRIALS
 from hybridan.results import Averages, Estimate, Simulation
 from hybridan.scenario import Scenario, check_scenario
 
@@ -88,6 +90,7 @@ def optimize(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    cache: Folder | None = None,
 ) -> Optimum:
     """The θ (to 0.01) and α (to 0.05) with the highest average secrecy rate.
 
@@ -98,9 +101,8 @@ def optimize(
     1.0
     """
     check_scenario(scenario)
-    return search(scenario, TRIALS.check(trials), DirectLab(SEED.check(seed), executor, progress))[
-        1
-    ]
+    lab = DirectLab(SEED.check(seed), executor, progress, cache)
+    return search(scenario, TRIALS.check(trials), lab)[1]
 
 
 def search_trials(trials: int) -> int:

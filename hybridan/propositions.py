@@ -1,7 +1,7 @@
 """What each closed form claims: the quantity that it bounds, at which θ, and assuming what."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from hybridan import closed_forms
@@ -96,9 +96,10 @@ class Proposition:
         if self.requires and not self.requires.is_met(scenario):
             return None
         stated = scenario
-        if self.theta or self.receiver:
-            theta = self.theta(scenario) if self.theta else scenario.theta
-            stated = replace(scenario, theta=theta, eve=self.receiver or scenario.eve)
+        if self.theta:
+            stated = stated.at("theta", self.theta(scenario))
+        if self.receiver:
+            stated = stated.at("eve", self.receiver)
         return Bound(
             name=self.name,
             value=self.formula(stated),

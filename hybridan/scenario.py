@@ -70,9 +70,11 @@ class Scenario:
     def __post_init__(self) -> None:
         for name, parameter in FIELDS.items():
             object.__setattr__(self, name, parameter.check(getattr(self, name)))
-        for name, parameter in FIELDS.items():
-            if isinstance(parameter, Number):
-                parameter.check_ceiling(getattr(self, name), vars(self))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        for name, parameter in CAPPED.items():
+            parameter.check_ceiling(getattr(self, name), vars(self))
         for snr, variance in (("snr_b_db", "var_b"), ("snr_e_db", "var_e")):
             highest = MAX_RECEIVED_DB - decibels(getattr(self, variance))
             if getattr(self, snr) > highest:
@@ -85,13 +87,21 @@ class Scenario:
         >>> Scenario(snr_e_db=15).at("snr_db", 30).snr_e_db
         25.0
         """
-        if name != "snr_db":
-            return replace(self, **{name: value})
-        snr_db = SNR_DB.check(value)
-        eve_db = (
-            round(snr_db + self.eve_offset_db, 12) if self.snr_e_db != self.snr_b_db else snr_db
-        )
-        return replace(self, snr_b_db=snr_db, snr_e_db=eve_db)
+        if name == "snr_db":
+            bob = SNR_DB.check(value)
+            eve = round(bob + self.eve_offset_db, 12) if self.snr_e_db != self.snr_b_db else bob
+            changes = {"snr_b_db": bob, "snr_e_db": FIELDS["snr_e_db"].check(eve)}
+        elif name in FIELDS:
+            changes = {name: FIELDS[name].check(value)}
+        else:
+            raise ValueError(
+                f"name must be snr_db or one of {', '.join(FIELDS)}, not {quote(name)}."
+            )
+        # A curve takes hundreds of these, so the fields that stay are not checked again.
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self) | changes)
+        changed._check_together()
+        return changed
 
     @property
     def snr_db(self) -> float:
@@ -187,3 +197,5 @@ AXES: dict[str, Number] = {
     each.name: each for each in (*FIELDS.values(), SNR_DB) if isinstance(each, Number)
 }
 """Everything that a sweep can vary."""
+CAPPED = {name: each for name, each in AXES.items() if each.at_most}
+"""The fields that may not exceed others, each after those that cap it."""

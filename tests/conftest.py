@@ -20,6 +20,11 @@ def _one_thread_for_the_reference():
         yield
 
 
+@pytest.fixture(autouse=True)
+def _leave_the_users_cache_alone(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("HYBRIDAN_CACHE_DIR", str(tmp_path_factory.getbasetemp() / "default-cache"))
+
+
 @pytest.fixture
 def cache(tmp_path):
     return Cache(tmp_path / "cache")

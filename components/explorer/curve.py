@@ -70,10 +70,12 @@ def _points(scenario: Scenario, axis: str) -> tuple[Scenario, ...]:
 
 @lru_cache(maxsize=256)
 def _curve(points: tuple[Scenario, ...], axis: str) -> Curve:
+    seconds = Plan(points).seconds
     for most, count in _THINNING:
-        fewer = tuple(points[index] for index in _spread(len(points), count))
-        if (seconds := Plan(points).seconds) > most and Plan(fewer).seconds < 0.7 * seconds:
-            points = fewer
+        if seconds > most:
+            fewer = tuple(points[index] for index in _spread(len(points), count))
+            if (less := Plan(fewer).seconds) < 0.7 * seconds:
+                points, seconds = fewer, less
     claims = tuple(map(bounds, points))
     checks = {}
     for key in CHECKED:

@@ -9,8 +9,10 @@ from typing import Any
 import click
 
 from hybridan import export, montecarlo, power_split
+from hybridan.cache import default_folder
 from hybridan.cli import output, summaries
 from hybridan.cli.options import Command, read_flags, read_values, scenario_flags
+from hybridan.cli.workers import executor_for
 from hybridan.lab import DirectLab
 from hybridan.link import Link
 from hybridan.scenario import AXES
@@ -26,6 +28,9 @@ class _Job:
     trials: int
     format: str
     out: Path | None
+    jobs: int
+    dask: str | None
+    cache: bool
 
     @classmethod
     def read(cls, flags: dict[str, Any]) -> "_Job":
@@ -34,12 +39,18 @@ class _Job:
             output.check_writable(out.parent)
         suffix = out.suffix[1:].lower() if out else ""
         chosen = flags["format"] or (suffix if suffix in _FORMATS else "table")
-        return cls(link, link.trials or montecarlo.TRIALS.default, chosen, out)
+        trials = link.trials or montecarlo.TRIALS.default
+        return cls(link, trials, chosen, out, flags["jobs"], flags["dask"], flags["cache"])
 
     @contextmanager
     def lab(self, draws: int) -> Iterator[DirectLab]:
-        with output.progress_bar("Drawing channels", draws) as progress:
-            yield DirectLab(self.link.seed, None, progress)
+        with (
+            executor_for(self.jobs, self.dask) as executor,
+            output.progress_bar("Drawing channels", draws) as progress,
+        ):
+            yield DirectLab(
+                self.link.seed, executor, progress, default_folder() if self.cache else None
+            )
 
     def report(self, table: Callable[[], str], record: export.Row, rows: list[export.Row]) -> None:
         writers = {"json": lambda: export.to_json(record), "csv": lambda: export.to_csv(rows)}
@@ -50,15 +61,33 @@ class _Job:
             click.echo(text.encode(), nl=False)
 
 
-def _shared_flags(command: Command) -> Command:
-    command = click.option(
+_SHARED_FLAGS = (
+    click.option("--format", type=click.Choice(_FORMATS), help="[default: table]"),
+    click.option(
         "--out",
         type=click.Path(dir_okay=False, path_type=Path),
         help="Write to this file. Its suffix sets the format.",
-    )(command)
-    command = click.option("--format", type=click.Choice(_FORMATS), help="[default: table]")(
-        command
-    )
+    ),
+    click.option(
+        "--jobs",
+        type=click.IntRange(0, 1024),
+        default=1,
+        is_flag=False,
+        flag_value=0,
+        help="Processes to use. With 0 or no number, one on each core.  [default: 1]",
+    ),
+    click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+    click.option(
+        "--cache/--no-cache",
+        default=True,
+        help="Keep draws in HYBRIDAN_CACHE_DIR, so that a stopped run can go on.  [default: cache]",
+    ),
+)
+
+
+def _shared_flags(command: Command) -> Command:
+    for option in reversed(_SHARED_FLAGS):
+        command = option(command)
     return scenario_flags(command)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from hybridan.montecarlo import Progress
+from hybridan.chunks import Progress
 
 
 def check_writable(folder: Path) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -42,7 +42,7 @@ def eve_steps(scenarios: Sequence[Scenario], *, by_corners: bool) -> list[Step]:
     """The steps for every scenario that sends data, with T as a matrix or by its corners."""
     rows = [row for row, s in enumerate(scenarios) if s.theta]
     # Without temporal noise nothing ties the subcarriers together.
-    tied = {r for r in rows if scenarios[r].eve == "joint" and scenarios[r].symbol_powers.temporal}
+    tied = {r for r in rows if scenarios[r].eve == "joint" and _powers(scenarios[r])[2]}
     apart, joint = [r for r in rows if r not in tied], sorted(tied)
     steps = _point_steps(scenarios, apart, joint=False)
     if by_corners:
@@ -75,6 +75,8 @@ def _point_steps(scenarios: Sequence[Scenario], rows: list[int], *, joint: bool)
 
 def _line_steps(scenarios: Sequence[Scenario], rows: list[int], axis: str) -> list[Step]:
     """The lines along an axis that are long enough to pay."""
+    if len(rows) < 2:
+        return []
     if axis != "snr_e_db":
         rows = [row for row in rows if getattr(scenarios[row], axis) >= _SMALLEST_SHARE_ON_A_LINE]
     steps = []
@@ -101,6 +103,7 @@ def _corner_steps(scenarios: Sequence[Scenario], rows: list[int]) -> list[Step]:
     return steps
 
 
+@lru_cache(maxsize=4096)
 def _powers(scenario: Scenario) -> tuple[float, ...]:
     snr = scenario.snr_e
     return tuple(snr * power for power in scenario.symbol_powers)

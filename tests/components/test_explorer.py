@@ -91,6 +91,16 @@ def test_the_ends_of_every_slider(final, end, axis):
     assert "nan" not in shown and "inf" not in shown and "…" not in shown
 
 
+def test_a_5g_block_is_accepted_and_its_curve_fills_in(cache):
+    query = "n_fft=4096&n_cp=288&nu=64&n_a=64&n_e=4&trials=2"
+    request, sizes = {"page": "", "query": query, "changes": {}, "refining": True}, set()
+    while len(sizes) < 3:
+        reply = answer(request, PAGES, cache)
+        assert not reply["notices"] and not reply["done"]
+        sizes.add(len(traces(reply).get("secrecy", {"x": []})["x"]))
+    assert min(sizes) == 0 and np.isfinite(traces(reply)["secrecy"]["y"]).all()
+
+
 @pytest.mark.parametrize("request_", [None, [], {"page": "nowhere"}, {"page": "", "query": 1}])
 def test_a_malformed_request_gets_an_error(request_, cache):
     assert "did not understand" in answer(request_, PAGES, cache)["error"]

@@ -26,7 +26,7 @@ def test_the_key_covers_every_field_the_seed_and_the_code(monkeypatch):
     for name in (each.name for each in fields(base)):
         value = other[name] if name in other else getattr(base, name) + 1
         keys.append(cache_key(Plan([base.at(name, value)]), 0))
-    monkeypatch.setattr(module, "_engine_version", lambda: "edited")
+    monkeypatch.setattr(module, "source_digest", lambda: "edited")
     keys.append(cache_key(Plan([base]), 0))
     assert len(set(keys)) == len(keys)
 

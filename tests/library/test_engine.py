@@ -87,6 +87,17 @@ def test_long_blocks_match_the_reference(n_a, eve):
     assert hy.sweep(scenario, "n_e", [1, 3], trials=1).eve.mean == approx(expected, abs=1e-9)
 
 
+@pytest.mark.parametrize("eve", ["joint", "per_subcarrier"])
+@pytest.mark.parametrize("n_a", [2, 4, 64])
+def test_the_two_paths_agree_on_a_long_block(n_a, eve, monkeypatch):
+    scenario = hy.Scenario(n_a=n_a, n_fft=300, n_cp=40, nu=33, eve=eve).at("snr_db", 35)
+    taps = hy.draw_channels(scenario)
+    linear = hy.rates(scenario, *taps).eve
+    monkeypatch.setattr(plan, "_corners_apply", lambda _: False)
+    dense = hy.rates(scenario, *taps).eve
+    assert linear == approx(dense, abs=1e-9)
+
+
 @pytest.mark.parametrize("nu", [0, 1])
 def test_keeps_its_digits_in_a_deep_fade_with_no_spare_antenna(nu):
     scenario = hy.Scenario(n_a=2, n_e=3, n_fft=8, n_cp=1, nu=nu, snr_b_db=80, snr_e_db=80)

@@ -1,0 +1,80 @@
+"""The executors behind --jobs and --dask."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+import click
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def executor_for(jobs: int, dask: str | None) -> Iterator[Executor | None]:
+    """A Dask cluster, a pool of processes (0 for one on each core), or this process alone."""
+    if dask and jobs != 1:
+        raise ValueError("--jobs and --dask cannot be used together.")
+    if dask:
+        with _cluster(dask) as executor:
+            yield executor
+    elif jobs == 1:
+        yield None
+    else:
+        with _pool(jobs or _cores()) as executor:
+            yield executor
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _pool(processes: int) -> Iterator[Executor]:
+    # Each worker uses one BLAS thread, so it need not start one for every core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _end_with_parent)
+    try:
+        # Ctrl-C is for this process to handle. Workers that start now inherit that they ignore it.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            for _ in range(processes):
+                pool.submit(int)
+        finally:
+            signal.signal(signal.SIGINT, handler)
+        yield pool
+    except BrokenExecutor:
+        raise click.ClickException(
+            "A worker was killed, perhaps for lack of memory. Run the command again to go on."
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _end_with_parent() -> None:
+    """Otherwise the workers of a killed run would wait for ever."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError('--dask needs Dask: run pip install ".[dask]" in the clone.') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"--dask: no scheduler answers at {address}: {error}") from None
+    with client:
+        yield client.get_executor()
