@@ -111,6 +111,7 @@
     if (!anchor || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     ui.screen.visit(anchor.href);
+    if (anchor.id.endsWith("-step")) window.scrollTo(0, 0); // or the plot would cover the question
     load();
   });
 

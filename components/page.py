@@ -29,6 +29,8 @@ class Export:
     rows: Sequence[Row]
     draws: str
     """How many draws the results rest on, as a caption says it."""
+    key: str = ""
+    """What the main plot's marks mean, if its legend does not say."""
     code: str = ""
     titles: Mapping[str, str] = field(default_factory=dict)
     """Of the figures, by the ids of their graphs."""

@@ -124,7 +124,7 @@ def connect(app: Dash, pages: Mapping[str, Page], cache: Cache) -> None:
 
 
 def _render(kind: str, page: Page, link: Link, view: View, export: Export) -> str:
-    lines = caption(link, export.draws)
+    lines = [*filter(None, [export.key]), *caption(link, export.draws)]
     if kind == "html":
         body = _document(export, lines) if export.document is None else export.document
         return standalone(f"hybridan: {page.title}", body, view.figures, link.seed, export.record)

@@ -10,7 +10,7 @@ from components.dashboard import dashboard
 from components.explorer import main_card
 from components.explorer.curve import curve_through
 from components.explorer.results import TILES, Results
-from components.figures import Figure
+from components.figures import Figure, rate_axis
 from components.learn.card import lesson_card
 from components.learn.lesson import Step, lessons
 from components.page import Page, View
@@ -61,10 +61,12 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
 
 
 def _put_away_closed_forms(figure: Figure) -> None:
-    """A step that is not about them starts without them. The legend can bring them back."""
+    """A step that is not about them starts without them, on an axis that fits the rest."""
     for trace in figure["data"]:
         if trace["meta"].partition("_")[0] in _CLOSED_FORMS:
             trace["visible"] = "legendonly"
+    if exact_rates := [y for t in figure["data"] if "visible" not in t for y in t["y"] if y > 0]:
+        figure["layout"]["yaxis"] |= rate_axis(0, 1.15 * max(exact_rates))
     shapes = figure["layout"].get("shapes", [])
     figure["layout"]["shapes"] = [shape for shape in shapes if shape["name"] not in _CLOSED_FORMS]
 

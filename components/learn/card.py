@@ -33,7 +33,7 @@ def lesson_card(link: Link, name: str, number: int, value: Callable[[str], Any])
 
     outcome: list[Any] = ["Make a prediction, and the controls will move."]
     if link.guess:
-        outcome = [html.B("Yes. " if link.guess == step.answer else "Not quite. ")]
+        outcome = [html.B("Correct. " if link.guess == step.answer else "Not quite. ")]
         for text, placeholder in step.parts:
             outcome += [*rich(text), value(placeholder) if placeholder else None]
     return [

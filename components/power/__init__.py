@@ -142,7 +142,7 @@ def _rules_table(study: _Study) -> Component:
         return [rich(name), f"{theta:.2f}", *(measured(r.secrecy) if r else "" for r in results)]
 
     best, here = study.optimum, study.here
-    rows = {"optimum": row("Optimum", best.theta, None, best)}
+    rows = {"optimum": row("Optimum", best.theta, None, best)} if best.has_secrecy else {}
     for key, rule in RULES.items():
         results = study.rules[key], study.rules_at_best_alpha[key]
         rows[key] = row(rule.name, results[0].scenario.theta, *results)

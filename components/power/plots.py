@@ -38,7 +38,7 @@ def surface(scenario: Scenario, secrecy: Estimate | None, optimum: Optimum | Non
             "contours": {"coloring": "heatmap"},
             "line": {"color": "rgba(255,255,255,0.55)", "width": 0.7},
             "colorbar": {
-                "title": {"text": "bits/s/Hz", "side": "right"},
+                "title": {"text": "bits/s/Hz", "side": "top", "font": {"size": 11}},
                 "thickness": 12,
                 "xpad": 4,
                 "outlinewidth": 0,

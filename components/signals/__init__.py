@@ -21,7 +21,7 @@ from hybridan.results import in_decibels
 from hybridan.signals.qam import ErrorRate
 from hybridan.signals.transmission import check_size
 
-_TILES = {"bob": "Bob's symbol errors", "eve": "Eve's symbol errors", "leak": "Noise left at Bob"}
+_TILES = {"bob": "Bob's errors", "eve": "Eve's errors", "leak": "Noise left at Bob"}
 _TITLES = {
     "plot": "What Bob and Eve receive",
     "plot-block": "One block in time",
@@ -29,7 +29,8 @@ _TITLES = {
 }
 _SYMBOLS = 3072
 _MOST_ORDER, _MOST_SAMPLES = 2048, 2**20
-_UNITS = "One channel, with 95% intervals. Powers are against the thermal noise."
+_KEY = "Rings are the symbols sent, dots are right decisions, and crosses are wrong ones."
+_UNITS = "Symbol errors on one channel, with 95% intervals. Powers are over thermal noise."
 
 
 def layout(link: Link) -> Component:
@@ -37,7 +38,6 @@ def layout(link: Link) -> Component:
     tools = html.Div(
         [html.Span(id="new-channel"), controls.choice("modulation", link)], className="tools"
     )
-    key = "Rings are the symbols sent, dots are right decisions, and crosses are wrong ones."
     return dashboard(
         link,
         tiles=_TILES,
@@ -46,7 +46,7 @@ def layout(link: Link) -> Component:
         main=[
             heading("Received symbols", tools),
             figures.graph("plot", "Bob's and Eve's estimates of the symbols"),
-            html.P(key, className="note"),
+            html.P(_KEY, className="note"),
         ],
         upper=[
             heading(_TITLES["plot-block"], "Alice's first antenna"),
@@ -143,6 +143,7 @@ def _export(link: Link, run: Transmission) -> Export:
         code=snippets.constellations(
             link.scenario, link.modulation, blocks, link.seed, link.channel
         ),
+        key=_KEY,
         titles=_TITLES,
         summary=[
             html.H2(shown["comment"]),

@@ -11,7 +11,7 @@ from hybridan.results import in_decibels
 from hybridan.signals.qam import levels
 
 _SHOWN = 512  # symbols in a constellation; more would slow a drag
-_REACH = 2.2
+_REACHES = (2.2, 7, 22, 70, 220)  # the axes widen only when most of Bob's points would be outside
 _FLOOR_DB = -100
 _LANES = {"data": DATA, "spatial": AMBER, "temporal": PINK}
 
@@ -20,6 +20,8 @@ def constellations(run: Transmission, modulation: str) -> Figure:
     """Bob's and Eve's estimates, side by side."""
     ideal = np.add.outer(levels(modulation), 1j * levels(modulation)).ravel()
     sent = run.symbols.ravel()[:_SHOWN]
+    spread = np.median(abs(run.bob.estimates))
+    reach = next((each for each in _REACHES if spread < each), _REACHES[-1])
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": [], "showlegend": False, "hovermode": False}
     sides = (("bob", run.bob, BOB, "", [0, 0.48]), ("eve", run.eve, EVE, "2", [0.52, 1]))
@@ -50,14 +52,14 @@ def constellations(run: Transmission, modulation: str) -> Figure:
                 }
             )
 
-        frame = figures.GRID | {"range": [-_REACH, _REACH], "dtick": 1, "constrain": "domain"}
+        frame = figures.GRID | {"range": [-reach, reach], "nticks": 6, "constrain": "domain"}
         title = {"text": "in-phase", "standoff": 4}
         layout[f"xaxis{side}"] = frame | {"domain": domain, "anchor": f"y{side}", "title": title}
         layout[f"yaxis{side}"] = frame | {"anchor": f"x{side}", "scaleanchor": f"x{side}"}
         layout[f"yaxis{side}"] |= (
             {"showticklabels": False} if side else {"title": title | {"text": "quadrature"}}
         )
-        outside = np.mean(np.maximum(abs(points.real), abs(points.imag)) > _REACH)
+        outside = np.mean(np.maximum(abs(points.real), abs(points.imag)) > reach)
         words = f"<b>{key.title()}</b>" + (f" ({outside:.0%} outside)" if outside >= 0.005 else "")
         above = {
             "x": 0.5,
@@ -70,7 +72,7 @@ def constellations(run: Transmission, modulation: str) -> Figure:
 
     figure = figures.figure(traces, {}, {})
     figure["layout"]["margin"] |= {"l": 44, "r": 4, "t": 26}
-    figure["layout"] |= layout
+    figure["layout"] |= layout | {"uirevision": reach}
     return figure
 
 

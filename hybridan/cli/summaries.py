@@ -25,11 +25,18 @@ def simulation(result: Simulation) -> str:
 
 def sweep(result: Sweep) -> str:
     """One line for each value."""
-    rows = [[result.axis, *_SWEPT, "prop4"]]
+    rows = [[result.axis, *_SWEPT, "prop4", ""]]
     for index, value in enumerate(result.values):
         bound = bounds(result.scenario.at(result.axis, value))["prop4"]
         rates = (repr(getattr(result, name)[index]) for name in _SWEPT)
-        rows.append([spell(value), *rates, f"{bound.value:.4f}"])
+        rows.append(
+            [
+                spell(value),
+                *rates,
+                f"{bound.value:.4f}",
+                "(assumptions not met)" * bool(bound.unmet),
+            ]
+        )
     return f"{_heading(result)}\n{columns(rows)}"
 
 
@@ -45,7 +52,5 @@ def optimum(best: Optimum, rules: Mapping[str, Simulation]) -> str:
 
 def _heading(result: Simulation) -> str:
     changes = Link(scenario=result.scenario).query.replace("&", ", ") or "the paper's settings"
-    return (
-        f"Scenario: {changes}\n"
-        f"Rates in bits/s/Hz with 95% intervals, {result.trials} draws of seed {result.seed}.\n"
-    )
+    draws = f"{result.trials} draw{'s' * (result.trials > 1)} of seed {result.seed}"
+    return f"Scenario: {changes}\nRates in bits/s/Hz with 95% intervals, {draws}.\n"

@@ -10,7 +10,7 @@ PATHS = [
     f"/?{SMALL}&pins=n_a:4,n_fft:16&theta=2",
     f"/power?{SMALL}",
     "/signals",
-    "/learn?guess=1&trials=2",
+    "/learn?step=3&guess=1&trials=8",
     "/paper?trials=2&seed=1",
 ]
 OPEN_EVERYTHING = "document.querySelectorAll('details').forEach((each) => each.open = true)"

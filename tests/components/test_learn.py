@@ -26,7 +26,10 @@ def promise(scenario):
 # The choice that each step calls right, and what has to be true of its two scenarios.
 TRUTHS = {
     ("why-noise", 1): ("Secrecy rises", lambda b, a: rate(a) > rate(b) + 1),
-    ("why-noise", 2): ("It hardly moves", lambda b, a: abs(rate(a) - rate(b)) < 0.1 * rate(b)),
+    ("why-noise", 2): (
+        "It rises only a little",
+        lambda b, a: 0 < rate(a) - rate(b) < 0.1 * rate(b),
+    ),
     ("why-noise", 3): ("No, it hurts", lambda b, a: rate(a) < rate(b)),
     ("power-split", 1): ("A little over 0.5", lambda b, a: 0.5 < best_theta(a) < 0.65),
     ("power-split", 2): ("Left, to more noise", lambda b, a: best_theta(a) < best_theta(b) - 0.1),
