@@ -5,11 +5,12 @@ from pathlib import Path
 
 from dash import Dash, _dash_renderer
 
-from components import explorer, learn, live, paper, power, share, shell, signals
+from components import design, explorer, learn, live, paper, power, share, shell, signals
 from hybridan.cache import Cache
 
 PAGES = {
-    page.path: page for page in (explorer.PAGE, power.PAGE, signals.PAGE, learn.PAGE, paper.PAGE)
+    page.path: page
+    for page in (explorer.PAGE, power.PAGE, design.PAGE, signals.PAGE, learn.PAGE, paper.PAGE)
 }
 
 _dash_renderer._set_react_version("19.2.4")  # dash-mantine-components needs React 19

@@ -106,6 +106,15 @@ def scaling() -> Iterator[Line]:
     yield Line("the same, in memory", peak_bytes(long) / peak_bytes(short), 5)
     yield Line("a 21-point θ sweep against 42 Choleskys", ratio(thetas, factorisations(42 * 40)), 1)
     yield Line("the N_E curve to 16 against its last point", ratio(antennas, draws(3, n_e=16)), 1.5)
+    full = hy.Scenario(eve="full_block")
+    yield Line(
+        "the full-block receiver against the joint one", ratio(draws(40, full), draws(40)), 6
+    )
+    yield Line(
+        "the same at N_A = 256 against N_A = 64",
+        ratio(draws(20, full, n_a=256), draws(20, full, n_a=64)),
+        4,
+    )
     yield Line("ten times the draws, in time", ratio(draws(1000), draws(100), turns=3), 11)
     extra = peak_bytes(draws(5000, n_fft=16)) - peak_bytes(draws(500, n_fft=16))
     yield Line("the same, in memory for each further draw", extra / 4500, 96, unit=" bytes")

@@ -7,27 +7,44 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components.actions import explicit, open_link
+from components.actions import edit_button, explicit, open_link
+from components.figures import graph
 from components.page import Fragments
 from components.text import exact, rich
 from hybridan.link import KEYS, Link
-from hybridan.link_options import SLIDERS
+from hybridan.link_options import MORE_AXES, SLIDERS
 from hybridan.parameters import Choice, Number, spell
 from hybridan.presets import PRESETS
 from hybridan.scenario import FIELDS, decibels
 
-MORE = (
-    *(name for name in FIELDS if name not in (*SLIDERS, "snr_b_db", "snr_e_db")),
-    "eve_offset_db",
-    "seed",
-)
+_FIELDS = [name for name in FIELDS if name not in (*SLIDERS, "snr_b_db", "snr_e_db")]
+_BEYOND = _FIELDS[_FIELDS.index("eve") + 1 :]
+_USUAL = [*(name for name in _FIELDS if name not in _BEYOND), "eve_offset_db", "seed"]
+MORE = _USUAL + _BEYOND
 _PARTS = ("data", "spatial noise", "temporal noise")
 
 
-def panel(link: Link) -> Component:
-    """The five sliders, with everything else one click away."""
+def panel(link: Link, *, curves: bool) -> Component:
+    """The five sliders, with everything else one click away.
+
+    A page with `curves` also gets the controls that say which ones to draw.
+    """
     theta, alpha, n_a, n_e, snr = (slider(name, link) for name in SLIDERS)
-    more = [choice(n, link) if isinstance(KEYS[n], Choice) else field(n, link) for n in MORE]
+
+    def control(name: str) -> Component:
+        if isinstance(KEYS[name], Choice):
+            return choice(name, link)
+        if not (curves and name in MORE_AXES):
+            return field(name, link)
+        spoken = aria(label=f"Plot against the {KEYS[name].label}")
+        return _row(name, edit_button("plot", {"x": name}, **spoken), _box(name, link))
+
+    more = [
+        *map(control, _USUAL),
+        html.H2("Beyond the paper"),
+        *map(control, ["receivers"] * curves + _BEYOND),
+        graph("plot-profile", "The power of each tap, against the length of the prefix"),
+    ]
     return html.Section(
         [
             theta,
@@ -119,11 +136,12 @@ def choice(name: str, link: Link) -> Component:
     options = [
         {"value": value, "label": html.Span(rich(words))}
         for value, words in parameter.options.items()
+        if value not in MORE_AXES  # these have a button beside their own box
     ]
     buttons = dmc.SegmentedControl(
         id={"control": name, "kind": "choice"},
         data=options,
-        value=link[name],
+        value=parameter.spell(link[name]),
         size="xs",
         **aria(label=_spoken(name)),
     )

@@ -17,6 +17,7 @@ def dashboard(
     tiles: Mapping[str, str],
     units: str = "Averages in bits/s/Hz, with 95% intervals.",
     refine: bool = True,
+    curves: bool = False,
     main: Card,
     aside: Card = (),
     upper: Card = (),
@@ -35,10 +36,10 @@ def dashboard(
     headline = [
         html.Div(numbers, className="tiles"),
         html.P(id="comment", className="live"),
-        html.P(units, className="note units"),
+        html.Div([html.P(id="caution"), html.P(units)], className="note units"),
         status.status_bar(refine=refine),
     ]
-    stage = [*_cards({"main-plot": main, "aside": aside}), controls.panel(link)]
+    stage = [*_cards({"main-plot": main, "aside": aside}), controls.panel(link, curves=curves)]
     rest = _cards({"upper": upper, "lower": lower, "below": below})
     return html.Div(
         [*_cards({"headline": headline}), html.Div(stage, className="stage"), *rest],

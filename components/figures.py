@@ -24,6 +24,7 @@ BOB, EVE, SECRECY, LOSS = "#2386d1", "#d55e00", "#009e73", "#8b7cc8"
 PINK, AMBER, GREY = "#cc79a7", "#d99400", "#808a96"
 DATA = "#4263eb"
 
+_LOGARITHMIC = ("delay_spread_ns", "sample_rate_mhz")
 _FADED = 0.55
 GRID = {"gridcolor": "#e6e9ed", "zerolinecolor": "#adb5bd"}
 
@@ -80,6 +81,9 @@ def parameter_axis(
     if parameter.name == "n_a":  # each doubling matters about as much as the last
         low, high = math.log10(low), math.log10(high)
         axis |= {"type": "log", "tickvals": [2**power for power in range(0, 8, 1 + short)]}
+    elif parameter.name in _LOGARITHMIC:
+        low, high = math.log10(low), math.log10(high)
+        axis |= {"type": "log"}
     margin = 0.015 * (high - low)
     return axis | {"range": [low - margin, high + margin]}
 
@@ -186,6 +190,14 @@ def upright(key: str, words: str, x: float, colour: str, *, left: bool) -> dict[
     place = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
     line = {"color": colour, "width": 1, "dash": "dot"}
     return {"type": "line", "name": key, "line": line, "label": label} | place
+
+
+def prefix_shade(start: float, end: float) -> dict[str, Any]:
+    """The stretch of a time axis that the prefix covers."""
+    place = {"x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    look = {"fillcolor": "rgba(128,138,150,0.2)", "line": {"width": 0}}
+    label = {"text": "prefix", "textposition": "top left", "font": {"size": 11}}
+    return {"type": "rect", "name": "prefix", "label": label} | place | look
 
 
 def _estimates(key: str, name: str, x: Sequence[float], estimate: Estimate) -> Trace:

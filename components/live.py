@@ -20,6 +20,7 @@ from plotly.io.json import to_json_plotly
 from components import controls, share, status
 from components.actions import explicit
 from components.page import Page
+from components.profile import profile_plot
 from hybridan.cache import Cache
 from hybridan.link import KEYS
 
@@ -69,9 +70,8 @@ def answer(request: object, pages: Mapping[str, Page], cache: Cache) -> dict[str
         "notices": texts[:_MOST_NOTICES],
         "further": status.further(view.trials),
         "fragments": view.fragments | share.fragments(page, link),
-        **{
-            name: getattr(view, name) for name in ("figures", "status", "trials", "done", "current")
-        },
+        "figures": view.figures | {"plot-profile": profile_plot(link.scenario)},
+        **{name: getattr(view, name) for name in ("status", "trials", "done", "current")},
     }
 
 

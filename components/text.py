@@ -36,3 +36,15 @@ def measured(estimate: Estimate) -> html.Span:
 def exact(value: float, decimals: int = 3) -> str:
     """A number with a true minus sign."""
     return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def ranged(value: str, interval: str) -> html.Span:
+    """A number whose interval is not symmetric."""
+    return html.Span([value, html.Span(f" {interval}", className="interval")], className="measured")
+
+
+def percentage(share: float, low: float, high: float) -> html.Span:
+    """A counted share. If nothing was counted, the upper limit stands in for a bare zero."""
+    decimals = 1 if share >= 0.01 else 2
+    seen, least, most = (f"{100 * each:.{decimals}f}" for each in (share, low, high))
+    return ranged(f"{seen}%", f"{least}–{most}") if share else ranged("none", f"< {most}%")

@@ -5,21 +5,26 @@ are used throughout. The names below and `hybridan.reference.rates` are the publ
 """
 
 from hybridan._version import __version__
-from hybridan.channels import draw_channels
+from hybridan.channels import draw_channels, draw_estimate
 from hybridan.engine import rates
 from hybridan.montecarlo import simulate, sweep
 from hybridan.power_split import Optimum, optimize
 from hybridan.precoding import LeakageWarning, Precoders, precoders
 from hybridan.propositions import Bound, bounds
+from hybridan.reliability import Outage, OutageRate, outage, outage_rate
 from hybridan.results import Estimate, Rates, Simulation, Sweep
 from hybridan.scenario import Scenario
 from hybridan.signals import Transmission, transmit
+from hybridan.sizing import Antennas, antennas_needed
 
 __all__ = [
+    "Antennas",
     "Bound",
     "Estimate",
     "LeakageWarning",
     "Optimum",
+    "Outage",
+    "OutageRate",
     "Precoders",
     "Rates",
     "Scenario",
@@ -27,9 +32,13 @@ __all__ = [
     "Sweep",
     "Transmission",
     "__version__",
+    "antennas_needed",
     "bounds",
     "draw_channels",
+    "draw_estimate",
     "optimize",
+    "outage",
+    "outage_rate",
     "precoders",
     "rates",
     "simulate",

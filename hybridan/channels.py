@@ -11,7 +11,7 @@ from hybridan.scenario import Scenario
 
 SEED = Number(name="seed", label="random seed", default=0, whole=True, limits=(0, 2**32 - 1))
 _INDEX = Number(name="index", label="number of the draw", default=0, whole=True, limits=(0, 2**53))
-_BOB, _EVE = 0, 1
+_BOB, _EVE, _ERROR = 0, 1, 2
 _WEAKEST_STREAM = 1e-5
 """The smallest singular value, relative to the largest, that still counts as a stream."""
 
@@ -19,25 +19,49 @@ _WEAKEST_STREAM = 1e-5
 def draw_channels(scenario: Scenario, *, seed: int = 0, index: int = 0) -> tuple[Complex, Complex]:
     """Bob's and Eve's taps in draw `index` of a simulation, each as [tap, receive, transmit].
 
-    Taps are independent CN(0, σ²). A link between two antennas keeps its taps when antennas are
-    added anywhere, which is what makes curves over N_A and N_E smooth.
+    Taps are CN(0, σ²), shaped by the profile and the correlation. A link between two antennas
+    keeps its taps when antennas are added anywhere, which makes curves over N_A and N_E smooth.
 
     >>> h, g = draw_channels(Scenario(n_e=3))
     >>> h.shape, g.shape
     ((17, 2, 10), (17, 3, 10))
     """
-    seed, index = SEED.check(seed), _INDEX.check(index)
+    h, g, _ = draw_links(scenario, SEED.check(seed), _INDEX.check(index))
+    return h, g
 
-    def taps(receiver: int, antennas: int, variance: float) -> Complex:
-        # One stream for each receive antenna, read one transmit antenna after another.
-        parts = np.empty((antennas, scenario.n_a, scenario.nu + 1, 2))
-        for antenna, row in enumerate(parts):
-            stream = np.random.SeedSequence(seed, spawn_key=(index, receiver, antenna))
-            np.random.Generator(np.random.PCG64(stream)).standard_normal(out=row)
-        parts *= math.sqrt(variance / 2)
-        return parts.view(np.complex128)[..., 0].transpose(2, 0, 1)
 
-    return taps(_BOB, scenario.n_b, scenario.var_b), taps(_EVE, scenario.n_e, scenario.var_e)
+def draw_estimate(scenario: Scenario, *, seed: int = 0, index: int = 0) -> Complex:
+    """What Alice and Bob take Bob's taps to be in that draw. Without `csi_error` they are right."""
+    return _taps(scenario, SEED.check(seed), _INDEX.check(index), _BOB)
+
+
+def draw_links(
+    scenario: Scenario, seed: int, index: int
+) -> tuple[Complex, Complex, Complex | None]:
+    """Bob's taps, Eve's, and the estimate of Bob's if it is not exact."""
+    estimate, g = _taps(scenario, seed, index, _BOB), _taps(scenario, seed, index, _EVE)
+    if not scenario.csi_error:
+        return estimate, g, None
+    error = math.sqrt(scenario.csi_error) * _taps(scenario, seed, index, _ERROR)
+    return math.sqrt(1 - scenario.csi_error) * estimate + error, g, estimate
+
+
+def _taps(scenario: Scenario, seed: int, index: int, link: int) -> Complex:
+    s = scenario
+    antennas, variance = (s.n_e, s.var_e) if link == _EVE else (s.n_b, s.var_b)
+    # One stream for each receive antenna, read one transmit antenna after another.
+    parts = np.empty((antennas, s.n_a, s.nu + 1, 2))
+    for antenna, row in enumerate(parts):
+        stream = np.random.SeedSequence(seed, spawn_key=(index, link, antenna))
+        np.random.Generator(np.random.PCG64(stream)).standard_normal(out=row)
+    parts *= math.sqrt(variance / 2)
+    if s.profile != "uniform":
+        parts *= np.sqrt(s.tap_gains)[:, None]
+    if s.correlation:  # each antenna follows its neighbour, which gives ρ^|i-j|
+        parts[:, 1:] *= math.sqrt(1 - s.correlation**2)
+        for antenna in range(1, s.n_a):
+            parts[:, antenna] += s.correlation * parts[:, antenna - 1]
+    return parts.view(np.complex128)[..., 0].transpose(2, 0, 1)
 
 
 def frequency_response(taps: Complex, n_fft: int) -> Complex:
@@ -48,22 +72,33 @@ def frequency_response(taps: Complex, n_fft: int) -> Complex:
     return spectrum
 
 
-def check_bob_taps(scenario: Scenario, h: ArrayLike) -> Complex:
+def check_links(
+    scenario: Scenario, h: ArrayLike, g: ArrayLike, h_estimate: ArrayLike | None
+) -> tuple[Complex, Complex, Complex | None]:
+    """A user's taps, as `draw_links` would give them."""
+    eve = _check_taps("g", g, scenario, "n_e")
+    if h_estimate is not None:
+        return (
+            _check_taps("h", h, scenario, "n_b"),
+            eve,
+            check_bob_taps(scenario, h_estimate, "h_estimate"),
+        )
+    if scenario.csi_error:
+        raise ValueError(f"h_estimate must be given when csi_error = {scenario.csi_error:g}.")
+    return check_bob_taps(scenario, h), eve, None
+
+
+def check_bob_taps(scenario: Scenario, h: ArrayLike, name: str = "h") -> Complex:
     """Bob's taps as an array, if they can carry the scenario's streams on every subcarrier."""
-    taps = _check_taps("h", h, scenario, "n_b")
+    taps = _check_taps(name, h, scenario, "n_b")
     strengths = np.linalg.svd(frequency_response(taps, scenario.n_fft), compute_uv=False)
     too_weak = strengths[:, scenario.n_s - 1] <= _WEAKEST_STREAM * strengths.max()
     if too_weak.any():
         raise ValueError(
-            f"h must have rank n_s = {scenario.n_s} on every subcarrier, or the precoders are "
+            f"{name} must have rank n_s = {scenario.n_s} on every subcarrier, or the precoders are "
             f"undefined; on subcarrier {too_weak.argmax()} its rank is lower."
         )
     return taps
-
-
-def check_eve_taps(scenario: Scenario, g: ArrayLike) -> Complex:
-    """Eve's taps as an array, if they fit the scenario."""
-    return _check_taps("g", g, scenario, "n_e")
 
 
 def _check_taps(name: str, value: ArrayLike, scenario: Scenario, antennas: str) -> Complex:

@@ -45,6 +45,8 @@ def comment(scenario: Scenario, result: Averages, without_noise: Averages) -> st
             "Eve has more antennas than the noise has directions, so she can cancel much of it"
             f"{'' if outcome == _PAYS else '; ' + outcome}."
         )
+    if s.csi_error:
+        return f"Alice misjudges Bob's channel, so her noise reaches him too, and {outcome}."
     return f"The noise cancels at Bob but not at Eve, {'yet' if eve_leads else 'and'} {outcome}."
 
 
@@ -53,6 +55,8 @@ def comment_on_signals(scenario: Scenario, bob: ErrorRate, eve: ErrorRate) -> st
     s = scenario
     if s.theta == 0:
         return "No power is left for data, so both can only guess."
+    if s.csi_error and s.theta < 1:
+        return "Alice misjudges Bob's channel, so some of her noise leaks into his symbols too."
     if bob.rate > _BLURRED:
         return "Thermal noise blurs Bob's symbols too. Raise the SNR or θ to see them clearly."
     if not s.power_shares.spatial + s.power_shares.temporal:

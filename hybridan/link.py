@@ -42,6 +42,9 @@ class Link:
     trials: int | None = OPTIONS["trials"].default
     """A fixed number of draws, in place of the stopping rule."""
     pins: tuple[Scenario, ...] = OPTIONS["pins"].default
+    receivers: bool = OPTIONS["receivers"].default
+    target: float = OPTIONS["target"].default
+    risk: float = OPTIONS["risk"].default
     modulation: str = OPTIONS["modulation"].default
     channel: int = OPTIONS["channel"].default
     lesson: str = OPTIONS["lesson"].default

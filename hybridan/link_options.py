@@ -8,11 +8,13 @@ from typing import Any, Self
 from hybridan.channels import SEED
 from hybridan.engine.plan import best_route
 from hybridan.montecarlo import TRIALS
-from hybridan.parameters import Choice, Number, Parameter, spell
+from hybridan.parameters import Choice, Number, Parameter, Switch
+from hybridan.reliability import RISK, TARGET
 from hybridan.scenario import AXES, FIELDS, Scenario
 from hybridan.signals.qam import MODULATION
 
 SLIDERS = ("theta", "alpha", "n_a", "n_e", "snr_db")
+MORE_AXES = ("csi_error", "correlation", "delay_spread_ns", "sample_rate_mhz")
 MOST_PINS = 4
 PAGE_SECONDS, PAGE_BYTES = 0.8, 250 * 2**20
 """The most that one draw of one point may take on a page, by the engine's estimate."""
@@ -22,7 +24,9 @@ _SIZES = [name for name, parameter in AXES.items() if parameter.whole]
 
 def fits_page(scenario: Scenario) -> bool:
     """Whether a scenario is small enough to be computed live."""
-    return _fits(*((name, getattr(scenario, name)) for name in _SIZES))
+    dearer = {"csi_error": 1 if scenario.csi_error else 0}
+    sizes = {name: getattr(scenario, name) for name in _SIZES} | dearer
+    return _fits(("eve", "full_block" if scenario.eve == "full_block" else "joint"), *sizes.items())
 
 
 @lru_cache(maxsize=4096)
@@ -83,7 +87,10 @@ class Pins(Parameter):
     def spell(self, value: tuple[Scenario, ...]) -> str:
         def one(scenario: Scenario) -> str:
             changed = ((n, v) for n, v in vars(scenario).items() if v != FIELDS[n].default)
-            return ",".join(f"{name}:{spell(value)}" for name, value in changed) or "paper"
+            return (
+                ",".join(f"{name}:{FIELDS[name].spell(value)}" for name, value in changed)
+                or "paper"
+            )
 
         return "~".join(map(one, value))
 
@@ -108,7 +115,7 @@ def _whole(name: str, label: str, default: int, low: int, high: int) -> Number:
     return Number(name=name, label=label, default=default, whole=True, limits=(low, high))
 
 
-_AXIS_WORDS = {name: AXES[name].symbol for name in SLIDERS} | {"snr_db": "SNR"}
+_AXIS_WORDS = {name: AXES[name].symbol for name in SLIDERS + MORE_AXES} | {"snr_db": "SNR"}
 _PARTS = (*SLIDERS, "x", "more")
 
 OPTIONS: dict[str, Parameter] = {
@@ -118,6 +125,14 @@ OPTIONS: dict[str, Parameter] = {
         SEED,
         replace(TRIALS, default=None),
         Pins(name="pins", label="pinned curves", default=()),
+        Switch(
+            name="receivers",
+            label="plot Eve's receivers",
+            default=False,
+            options={"0": "one", "1": "all three"},
+        ),
+        TARGET,
+        RISK,
         MODULATION,
         _whole("channel", "number of the channel draw", 0, 0, 10**9),
         Name(name="lesson", label="name of a lesson", default=""),

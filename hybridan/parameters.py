@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Self
 
+import numpy as np
+
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"\d{1,3}[.,]\d{3}")
 _LONGEST_QUOTE = 40
@@ -85,6 +87,8 @@ class Number(Parameter):
     page_limits: tuple[float, float] | None = None
     whole: bool = False
     step: float = 1
+    hint: str = ""
+    """Added to every refusal, for a mistake that is easy to make."""
     at_most: tuple[str, ...] = ()
     """Names of the parameters that this one may not exceed."""
 
@@ -114,6 +118,9 @@ class Number(Parameter):
         except ValueError:
             raise self.refusal(text) from None
 
+    def refusal(self, value: object, allowed: str = "") -> ValueError:
+        return ValueError(f"{super().refusal(value, allowed)} {self.hint}".strip())
+
     def on_page(self) -> Self:
         return replace(self, limits=self.page_limits or self.limits)
 
@@ -139,3 +146,24 @@ class Choice(Parameter):
         if not isinstance(value, str) or value not in self.options:
             raise self.refusal(value)
         return str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch(Choice):
+    """True or false, which a link writes as 1 or 0. Its options are named "0" and "1"."""
+
+    @property
+    def allowed(self) -> str:
+        return "true or false (1 or 0)"
+
+    def check(self, value: object) -> Any:
+        if not isinstance(value, Real | np.bool_) or value not in (0, 1):
+            raise self.refusal(value)
+        return bool(value)
+
+    def parse(self, text: object) -> Any:
+        words = {"0": False, "false": False, "1": True, "true": True}
+        return self.check(words.get(text.strip().lower(), text) if isinstance(text, str) else text)
+
+    def spell(self, value: Any) -> str:
+        return str(int(value))

@@ -110,9 +110,11 @@ def search_trials(trials: int) -> int:
     return min(trials, max(_SEARCH_DRAWS, trials // 8))
 
 
-def search(scenario: Scenario, trials: int, lab: Lab) -> tuple[Estimate, Optimum]:
+def search(
+    scenario: Scenario, trials: int, lab: Lab, search_draws: int | None = None
+) -> tuple[Estimate, Optimum]:
     """The secrecy rate on the map, as [α, θ], and the optimum found by closing in on its peak."""
-    draws = range(search_trials(trials))
+    draws = range(search_draws or search_trials(trials))
     rows = _map_rows(replace(scenario, theta=0, alpha=0))
     secrecy = Averages.of(lab.rates(draws, *rows)).secrecy
     best = [point for row in rows for point in row][_peak(secrecy.mean)]

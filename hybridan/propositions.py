@@ -38,6 +38,7 @@ BOB_NO_WEAKER = Assumption(
 )
 SHORT_PREFIX = Assumption("short prefix (N ≥ 4·N_cp)", lambda s: s.n_fft >= 4 * s.n_cp)
 EVE_CAN_DECODE = Assumption("N_E ≥ N_s", lambda s: s.n_e >= s.n_s)
+PAPERS_MODEL = Assumption("the paper's model, with no extension", lambda s: not s.extensions)
 _AT_HIGH_SNR = (LARGE_N_A, HIGH_SNR, BOB_NO_WEAKER, SHORT_PREFIX, EVE_CAN_DECODE)
 
 
@@ -106,7 +107,9 @@ class Proposition:
             quantity=self.quantity,
             side=self.side,
             theta=stated.theta,
-            unmet=tuple(each.words for each in self.assumptions if not each.is_met(stated)),
+            unmet=tuple(
+                each.words for each in (*self.assumptions, PAPERS_MODEL) if not each.is_met(stated)
+            ),
             scenario=stated,
         )
 

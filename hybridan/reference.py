@@ -9,47 +9,56 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, dft, null_space
 
 from hybridan._arrays import Complex, Real, adjoint
-from hybridan.channels import check_bob_taps, check_eve_taps
+from hybridan.channels import check_links
 from hybridan.results import Rates
 from hybridan.scenario import Scenario
 
 
-def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike, *, Q: Complex | None = None) -> Rates:
+def rates(
+    scenario: Scenario,
+    h: ArrayLike,
+    g: ArrayLike,
+    *,
+    h_estimate: ArrayLike | None = None,
+    Q: Complex | None = None,
+) -> Rates:
     """The rates of one channel in bits/s/Hz, as `hybridan.rates` gives them.
 
-    `Q` replaces the temporal precoder. It is trusted to cancel at Bob.
+    `Q` replaces the temporal precoder.
     """
     s, n = scenario, scenario.n_fft
-    to_bob = demodulator(s, s.n_b) @ convolution(s, check_bob_taps(s, h))
-    to_eve = demodulator(s, s.n_e) @ convolution(s, check_eve_taps(s, g))
+    h, g, estimate = check_links(s, h, g, h_estimate)
     transmit = modulator(s)
-    H, G = to_bob @ transmit, to_eve @ transmit
+    to_bob = demodulator(s, s.n_b) @ convolution(s, h)
+    believed = to_bob if estimate is None else demodulator(s, s.n_b) @ convolution(s, estimate)
+    if s.eve == "full_block":
+        to_eve = convolution(s, g, tail=s.nu)
+    else:
+        to_eve = demodulator(s, s.n_e) @ convolution(s, g)
 
     # Sections II-D and II-E: each subcarrier's SVD gives the filter and two of the precoders.
-    svds = [np.linalg.svd(block) for block in diagonal_blocks(H, n)]
+    svds = [np.linalg.svd(block) for block in diagonal_blocks(believed @ transmit, n)]
     C = block_diag(*(u[:, : s.n_s] for u, _, _ in svds))
     A = block_diag(*(adjoint(vh)[:, : s.n_s] for _, _, vh in svds))
     B = block_diag(*(adjoint(vh)[:, s.n_s :] for _, _, vh in svds))
-    if Q is None:
-        Q = null_space(adjoint(C) @ to_bob)  # (5)
-    E = to_eve @ Q
-
-    # Section II-B: each part of the power is spread evenly over its precoder's columns.
+    temporal_precoder = null_space(adjoint(C) @ believed) if Q is None else Q  # (5)
     alpha = s.alpha if B.shape[1] else 0
-    spatial = alpha * _gram(G @ B) / max(B.shape[1], 1)
-    temporal = (1 - alpha) * _gram(E) / max(Q.shape[1], 1)
-    noise_at_eve = (1 - s.theta) * s.snr_e * (spatial + temporal)  # (12)
-    data_at_eve = s.theta * s.snr_e * _gram(G @ A) / A.shape[1]
-    data_at_bob = s.snr_b * _gram(adjoint(C) @ H @ A) / A.shape[1]
+    charge = n / (n + s.n_cp) if s.count_cp_power else 1  # footnote 2
 
-    if s.eve == "joint":
-        eve = _bits(data_at_eve, noise_at_eve)  # (11)
-    else:
-        blocks = diagonal_blocks(data_at_eve, n), diagonal_blocks(noise_at_eve, n)
-        eve = sum(map(_bits, *blocks))  # (13)
-    silence = np.zeros_like(data_at_bob)
-    bob, bob_no_eve = _bits(s.theta * data_at_bob, silence), _bits(data_at_bob, silence)  # (10)
-    return Rates.of(*(bits / (n + s.n_cp) for bits in (bob, eve, bob_no_eve)))
+    def bits(receive: Complex, snr: float, theta: float, apart: bool) -> float:
+        """Equations (10)-(14). Each part of the power is spread over its precoder's columns."""
+        channel, E = receive @ transmit, receive @ temporal_precoder
+        data = theta * snr * charge * _gram(channel @ A) / A.shape[1]
+        spatial = alpha * charge * _gram(channel @ B) / max(B.shape[1], 1)
+        noise = (1 - theta) * snr * (spatial + (1 - alpha) * _gram(E) / max(E.shape[1], 1))  # (12)
+        if apart:
+            return sum(map(_bits, diagonal_blocks(data, n), diagonal_blocks(noise, n)))
+        return _bits(data, noise)
+
+    # Bob's noise term is zero unless the estimate is wrong.
+    bob, bob_no_eve = (bits(adjoint(C) @ to_bob, s.snr_b, theta, True) for theta in (s.theta, 1))
+    eve = bits(to_eve, s.snr_e, s.theta, apart=s.eve == "per_subcarrier")
+    return Rates.of(*(each / (n + s.n_cp) for each in (bob, eve, bob_no_eve)))
 
 
 def modulator(scenario: Scenario) -> Complex:
@@ -68,10 +77,10 @@ def demodulator(scenario: Scenario, antennas: int) -> Complex:
     return permutation(n, antennas).T @ block_diag(*[per_antenna] * antennas)
 
 
-def convolution(scenario: Scenario, taps: Complex) -> Complex:
-    """H̃ or G̃: a Toeplitz block for each pair of antennas."""
-    length = scenario.block_length
-    return np.asarray(sum(np.kron(tap, np.eye(length, k=-lag)) for lag, tap in enumerate(taps)))
+def convolution(scenario: Scenario, taps: Complex, tail: int = 0) -> Complex:
+    """H̃ or G̃: a Toeplitz block for each pair of antennas, with `tail` samples past the block."""
+    shape = (scenario.block_length + tail, scenario.block_length)
+    return np.asarray(sum(np.kron(tap, np.eye(*shape, k=-lag)) for lag, tap in enumerate(taps)))
 
 
 def permutation(n_fft: int, antennas: int) -> Real:

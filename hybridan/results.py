@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from hybridan._arrays import Real
 from hybridan.scenario import Scenario
@@ -55,6 +55,14 @@ class Estimate:
 
 def _plain(values: Any) -> Any:
     return values if np.ndim(values) else float(values)
+
+
+def wilson(share: float, count: float) -> tuple[float, float]:
+    """Wilson's 95% interval for a share that was seen in `count` independent tries."""
+    weight = float(ndtri(0.975)) ** 2 / count
+    centre = (share + weight / 2) / (1 + weight)
+    reach = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
+    return max(centre - reach, 0.0) if share else 0.0, min(centre + reach, 1.0)
 
 
 def in_decibels(power: Estimate) -> tuple[Any, Any, Any]:

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
-from hybridan.parameters import Choice, Number, Parameter, quote
+from hybridan import profiles
+from hybridan._arrays import Real
+from hybridan.parameters import Choice, Number, Parameter, Switch, quote
 
 MAX_RECEIVED_DB = 100
 """Above this Γσ², rounding in the covariances starts to rival the thermal noise."""
@@ -15,11 +17,16 @@ def _number(default: float, symbol: str, label: str, **details: Any) -> Any:
     return field(default=default, metadata={"parameter": parameter})
 
 
-def _choice(default: str, label: str, **options: str) -> Any:
-    parameter = Choice(default=default, label=label, options=options)
+def _choice(default: Any, label: str, options: dict[str, str], kind: type[Choice] = Choice) -> Any:
+    parameter = kind(default=default, label=label, options=options)
     return field(default=default, metadata={"parameter": parameter})
 
 
+_RECEIVERS = {"joint": "joint", "per_subcarrier": "per subcarrier", "full_block": "full block"}
+_PROFILES = {"uniform": "even", "exponential": "exp."} | {n: n.upper() for n in profiles.TDL}
+_EXTENSIONS = ("csi_error", "correlation", "count_cp_power", "profile")
+_IN_NS = "Check the unit: it is nanoseconds, so 0.3 µs is 300."
+_IN_MHZ = "Check the unit: it is MHz, so 30.72e6 Hz is 30.72."
 _SHARE: dict[str, Any] = {"limits": (0, 1), "step": 0.01}
 _SNR: dict[str, Any] = {"limits": (-200, 200), "unit": "dB"}
 _VARIANCE: dict[str, Any] = {"limits": (1e-20, 1e20), "page_limits": (0.001, 1000)}
@@ -65,7 +72,19 @@ class Scenario:
     snr_e_db: float = _number(20.0, "Γ_E", "Eve's SNR per block", **_SNR)
     var_b: float = _number(1.0, "σ²_B", "Bob's tap variance", **_VARIANCE)
     var_e: float = _number(1.0, "σ²_E", "Eve's tap variance", **_VARIANCE)
-    eve: str = _choice("joint", "Eve's receiver", joint="joint", per_subcarrier="per subcarrier")
+    eve: str = _choice("joint", "Eve's receiver", _RECEIVERS)
+
+    # Beyond the paper. Each default gives the paper's model.
+    csi_error: float = _number(0.0, "ε", "error in Bob's channel", **_SHARE)
+    correlation: float = _number(0.0, "ρ", "antenna correlation", limits=(0, 0.99))
+    count_cp_power: bool = _choice(False, "prefix power", {"0": "free", "1": "counted"}, Switch)
+    profile: str = _choice("uniform", "delay profile", _PROFILES)
+    delay_spread_ns: float = _number(
+        50.0, "τ", "delay spread", unit="ns", limits=(1, 100000), hint=_IN_NS
+    )
+    sample_rate_mhz: float = _number(
+        20.0, "f", "sample rate", unit="MHz", limits=(0.1, 10000), hint=_IN_MHZ
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in FIELDS.items():
@@ -80,6 +99,12 @@ class Scenario:
             if getattr(self, snr) > highest:
                 allowed = f"at most {highest:.4g} dB when {variance} = {getattr(self, variance):g}"
                 raise FIELDS[snr].refusal(getattr(self, snr), allowed)
+        if (needed := profiles.memory_needed(self.profile, self._spread)) > self.nu:
+            raise ValueError(
+                f"profile {self.profile} with delay_spread_ns = {self.delay_spread_ns:g} and "
+                f"sample_rate_mhz = {self.sample_rate_mhz:g} needs nu and n_cp of at least "
+                f"{needed}, not nu = {self.nu}." + f" {_IN_NS}" * (needed > self.n_fft)
+            )
 
     def at(self, name: str, value: Any) -> Self:
         """This scenario with one field changed, or with `snr_db`, which moves both SNRs.
@@ -112,6 +137,21 @@ class Scenario:
     def eve_offset_db(self) -> float:
         """How far Eve's SNR lies above Bob's."""
         return round(self.snr_e_db - self.snr_b_db, 12)
+
+    @property
+    def extensions(self) -> list[str]:
+        """The fields that take this scenario beyond the paper's model."""
+        changed = [name for name in _EXTENSIONS if getattr(self, name) != FIELDS[name].default]
+        return changed + ["eve"] * (self.eve == "full_block")
+
+    @property
+    def tap_gains(self) -> Real:
+        """Each tap's average power over σ²."""
+        return profiles.tap_gains(self.profile, self._spread, self.nu)
+
+    @property
+    def _spread(self) -> float:
+        return self.delay_spread_ns * self.sample_rate_mhz / 1000  # in samples
 
     @property
     def snr_b(self) -> float:
@@ -173,7 +213,17 @@ class Scenario:
     def symbol_powers(self) -> Split:
         """The power of one symbol of each kind, when a block has unit power (Section II-B)."""
         pairs = zip(self.power_shares, self.dimensions, strict=True)
-        return Split(*(share / count if count else 0.0 for share, count in pairs))
+        data, spatial, temporal = (share / count if count else 0.0 for share, count in pairs)
+        return Split(data * self._after_prefix, spatial * self._after_prefix, temporal)
+
+    @property
+    def full_data_power(self) -> float:
+        """The power of a data symbol at θ = 1."""
+        return 1 / (self.n_fft * self.n_s) * self._after_prefix
+
+    @property
+    def _after_prefix(self) -> float:
+        return self.cp_efficiency if self.count_cp_power else 1.0  # footnote 2
 
 
 def check_scenario(scenario: object) -> None:

@@ -63,13 +63,30 @@ def constellations(scenario: Scenario, modulation: str, blocks: int, seed: int, 
     """Bob's and Eve's estimates of the symbols."""
     return f"""{_HEAD}{_wrap(f"scenario = {_call(scenario)}")}
 h, g = hy.draw_channels(scenario, seed={seed}, index={index})
-run = hy.transmit(scenario, h, g, modulation="{modulation}", blocks={blocks}, seed={seed})
+estimate = hy.draw_estimate(scenario, seed={seed}, index={index}) if scenario.csi_error else None
+run = hy.transmit(
+    scenario, h, g, h_estimate=estimate, modulation="{modulation}", blocks={blocks}, seed={seed}
+)
 
 figure = go.Figure(layout={{"yaxis_scaleanchor": "x"}})
 for name, receiver in (("Eve", run.eve), ("Bob", run.bob)):
     print(name, receiver.errors)
     points = receiver.estimates.ravel()
     figure.add_scatter(x=points.real, y=points.imag, name=name, mode="markers")
+figure.show()
+"""
+
+
+def outages(scenario: Scenario, target: float, risk: float, trials: int, seed: int) -> str:
+    """The share of channels below each rate."""
+    return f"""{_HEAD}{_wrap(f"scenario = {_call(scenario)}")}
+result = hy.simulate(scenario, trials={trials}, seed={seed})
+print("outage:", hy.outage(result, {target}))
+print("rate held:", hy.outage_rate(result, {risk}))
+
+rates = sorted(result.secrecy.samples)
+figure = go.Figure(layout={{"xaxis_title": "secrecy rate", "yaxis_title": "outage"}})
+figure.add_scatter(x=rates, y=[n / len(rates) for n in range(len(rates))], line_shape="vh")
 figure.show()
 """
 

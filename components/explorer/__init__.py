@@ -29,6 +29,7 @@ def layout(link: Link) -> Component:
     return dashboard(
         link,
         tiles=TILES,
+        curves=True,
         main=main_card(link),
         upper=[
             heading("Bob and Eve"),

@@ -19,6 +19,10 @@ _GRIDS: dict[str, tuple[float, ...]] = {
     "n_a": (*range(1, 7), 8, 10, 12, 16, 20, 24, 32, 48, 64, 128),
     "n_e": tuple(range(1, 17)),
     "snr_db": tuple(range(-20, 61, 2)),
+    "csi_error": (0, 0.002, 0.005, 0.01, 0.02, 0.05, *(step / 10 for step in range(1, 11))),
+    "correlation": (*(step / 10 for step in range(10)), 0.95, 0.99),
+    "delay_spread_ns": (1, 2, 5, 10, 20, 30, 50, 80, 100, 200, 300, 500, 1000, 3000),
+    "sample_rate_mhz": (1, 2, 5, 10, 20, 30.72, 40, 80, 122.88, 160, 320),
 }
 _THINNING = ((0.06, 19), (0.5, 10))
 """A curve that takes more than these seconds a draw gets only this many points, if that helps."""
@@ -60,9 +64,11 @@ def curve_through(scenario: Scenario, axis: str) -> Curve:
 
 
 def _points(scenario: Scenario, axis: str) -> tuple[Scenario, ...]:
-    lowest = (scenario.n_s,) if axis == "n_a" else ()
+    extra: tuple[float, ...] = (scenario.n_s,) if axis == "n_a" else ()
+    if not _GRIDS[axis][0] <= getattr(scenario, axis) <= _GRIDS[axis][-1]:
+        extra = (getattr(scenario, axis),)  # so that the curve reaches the marker
     points = []
-    for value in sorted({*lowest, *_GRIDS[axis]}):
+    for value in sorted({*extra, *_GRIDS[axis]}):
         with suppress(ValueError):  # the curve covers only the part of the axis that is possible
             points.append(scenario.at(axis, value))
     return tuple(filter(fits_page, points)) or (scenario,)

@@ -8,11 +8,11 @@ from components.controls import aria
 from components.text import rich
 from hybridan import Scenario
 from hybridan.link import KEYS, Link
-from hybridan.link_options import MOST_PINS
-from hybridan.parameters import spell
+from hybridan.link_options import MOST_PINS, fits_page
+from hybridan.parameters import Choice, spell
 from hybridan.scenario import FIELDS
 
-COLOURS = ("#8c564b", "#7d5fd3", "#1aa3b8", "#8a9a1f")
+COLOURS = ("#8c564b", "#7d5fd3", "#1aa3b8", "#8a9a1f", "#5c7cfa", "#c2255c")
 _NAMES = (*(name for name in FIELDS if not name.startswith("snr")), "snr_db", "eve_offset_db")
 _WORDS = {"snr_db": "SNR = {} dB", "eve_offset_db": "Eve's offset {} dB", "eve": "{} Eve"}
 
@@ -24,13 +24,21 @@ def label(pin: Scenario, live: Scenario, axis: str) -> str:
     'N_A = 20, per subcarrier Eve'
     """
     parts = [
-        _WORDS.get(name, KEYS[name].symbol + " = {}").format(
+        _WORDS.get(name, (KEYS[name].symbol or KEYS[name].label) + " = {}").format(
             spell(getattr(pin, name)).replace("_", " ")
         )
         for name in _NAMES
         if name != axis and getattr(pin, name) != getattr(live, name)
     ]
     return ", ".join(parts) or "as now"
+
+
+def compared(link: Link) -> list[Scenario]:
+    """The pins, and then Eve's other receivers if the link asks for them and they fit the page."""
+    receivers = FIELDS["eve"]
+    assert isinstance(receivers, Choice)
+    others = [link.scenario.at("eve", eve) for eve in receivers.options if eve != link.scenario.eve]
+    return [*link.pins, *(each for each in others if link.receivers and fits_page(each))]
 
 
 def button(link: Link) -> Component:
@@ -47,10 +55,12 @@ def button(link: Link) -> Component:
 def chips(link: Link) -> list[Component]:
     """The pinned curves' legend. A click on one removes it."""
     found = []
-    for number, (pin, colour) in enumerate(zip(link.pins, COLOURS, strict=False)):
+    for number, (pin, colour) in enumerate(zip(compared(link), COLOURS, strict=False)):
         words = label(pin, link.scenario, link.x)
         content = [html.I(style={"background": colour}), html.Span(rich(words)), "×"]
         others = _pins(*(each for each in link.pins if each != pin))
+        if number >= len(link.pins):
+            others = {"receivers": 0}
         spoken = aria(label=f"Remove the pinned curve {words.replace('_', ' ')}")
         found.append(
             edit_button(

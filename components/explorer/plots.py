@@ -11,6 +11,7 @@ from components import figures
 from components.explorer.curve import Curve
 from components.figures import AMBER, BOB, EVE, GREY, LOSS, PINK, SECRECY, Figure, Trace
 from hybridan import Scenario, closed_forms
+from hybridan.link_options import MORE_AXES
 from hybridan.power_split import peak
 from hybridan.propositions import LARGE_N_A
 from hybridan.refinement import Estimates
@@ -88,7 +89,12 @@ class Plots:
         traces = [
             *self._exact("bob", "Bob", BOB),
             *figures.closed_form(
-                "bob_approx", "Eq. (74)", x, y, [*map(LARGE_N_A.is_met, points)], BOB
+                "bob_approx",
+                "Eq. (74)",
+                x,
+                y,
+                [LARGE_N_A.is_met(s) and not s.extensions for s in points],
+                BOB,
             ),
             *self._exact("eve", "Eve", EVE),
             *self._bound("prop5_eve", "Eq. (26)", EVE),
@@ -180,7 +186,9 @@ class Plots:
         high = max(
             [high, *(max(trace["y"]) for trace in traces if trace["meta"].startswith("pin"))]
         )
-        xaxis = figures.parameter_axis(AXES[self.curve.axis], short=not main)
+        ends = [*self.curve.values.tolist(), self.curve.position(self.scenario)]
+        span = (min(ends), max(ends)) if self.curve.axis in MORE_AXES else None
+        xaxis = figures.parameter_axis(AXES[self.curve.axis], short=not main, span=span)
         yaxis = figures.rate_axis(low, high)
         for trace in traces:
             if trace["meta"] in self.curve.bounds[0] and min(trace["y"]) > yaxis["range"][1]:

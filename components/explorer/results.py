@@ -6,7 +6,7 @@ from dataclasses import replace
 from dash import html
 
 from components import controls, status
-from components.explorer import pins, table
+from components.explorer import caution, pins, table
 from components.explorer.curve import curve_through
 from components.explorer.plots import Pinned, Plots
 from components.page import Export, View
@@ -14,6 +14,7 @@ from components.text import measured
 from hybridan import Scenario, Simulation, Sweep, bounds, export, snippets
 from hybridan.cache import Cache
 from hybridan.commentary import comment
+from hybridan.lab import SlicedLab, climb
 from hybridan.link import Link
 from hybridan.refinement import Task, refine, relative_precision
 
@@ -28,15 +29,23 @@ class Results:
         self, link: Link, cache: Cache, seconds: float, more: Mapping[str, Task] | None = None
     ) -> None:
         self._link, scenario = link, link.scenario
+        self._pins = pins.compared(link)
         self._bounds = bounds(scenario)
         self._curves = {"curve": curve_through(scenario, link.x)}
-        self._curves |= {f"pin{n}": curve_through(pin, link.x) for n, pin in enumerate(link.pins)}
+        self._curves |= {f"pin{n}": curve_through(pin, link.x) for n, pin in enumerate(self._pins)}
         tasks = {"setting": Task((scenario,), tuple(b.scenario for b in self._bounds.values()))}
         tasks |= {name: Task(curve.points) for name, curve in self._curves.items()}
         tasks["curve"] = self._curves["curve"].task
         self.snapshot = refine(tasks | dict(more or {}), link.seed, cache, seconds, link.trials)
         self._setting = self.snapshot.estimates["setting"]
         self._here = self._setting.get(scenario)
+        # The check on a stronger Eve waits until the curve has had its first draws.
+        draws = min(link.trials or caution.DRAWS, caution.DRAWS)
+        lab, ladder = (
+            SlicedLab(link.seed, cache, seconds),
+            [draws] * (self.snapshot.trials >= draws),
+        )
+        self._caution = climb(lambda trials: caution.caution(scenario, trials, lab), ladder)
 
     def view(self) -> View:
         """Everything that the explorer shows."""
@@ -44,6 +53,7 @@ class Results:
         fragments = controls.readouts(link) | {
             "bounds": table.bounds_table(self._bounds, self._setting),
             "comment": self._comment(),
+            "caution": self._caution.result,
             "pin-button": pins.button(link),
             "pins": pins.chips(link),
         }
@@ -52,7 +62,7 @@ class Results:
         on_curve = snapshot.estimates["curve"]
         pinned = [
             Pinned(self._label(pin), colour, self._curves[f"pin{n}"], snapshot.estimates[f"pin{n}"])
-            for n, (pin, colour) in enumerate(zip(link.pins, pins.COLOURS, strict=False))
+            for n, (pin, colour) in enumerate(zip(self._pins, pins.COLOURS, strict=False))
         ]
         precision = relative_precision(here) if here else None
         text = status.describe(
@@ -65,7 +75,7 @@ class Results:
             fragments=fragments,
             status=text,
             trials=snapshot.trials,
-            done=snapshot.done,
+            done=snapshot.done and self._caution.done,
             current=bool(on_curve.trials),
             export=self._export,
         )
@@ -92,7 +102,7 @@ class Results:
         live = self._sweep("curve", link.scenario)
         pinned = {
             f"pin {n + 1}: {self._label(p)}": self._sweep(f"pin{n}", p)
-            for n, p in enumerate(link.pins)
+            for n, p in enumerate(self._pins)
         }
         sweeps = {"live": live} | pinned
         plotted = {name: (each.scenario, each.values.tolist()) for name, each in sweeps.items()}
@@ -110,7 +120,7 @@ class Results:
             draws=f"trials={trials}",
             code=snippets.curves(plotted, link.x, trials, link.seed),
             titles=_TITLES,
-            summary=[html.H2(self._comment()), *rates],
+            summary=[html.H2(self._comment()), *rates, html.P(self._caution.result)],
             details=[
                 html.H2("The bounds"),
                 table.bounds_table(self._bounds, self._setting),

@@ -30,7 +30,9 @@ _CLOSED_FORMS = {*PROPOSITIONS, "paper_theta"}
 def layout(link: Link) -> Component:
     """The empty page."""
     lesson = [html.Div(id="lesson")]
-    return dashboard(link, tiles=TILES, main=main_card(link), aside=lesson, kind="learn")
+    return dashboard(
+        link, tiles=TILES, curves=True, main=main_card(link), aside=lesson, kind="learn"
+    )
 
 
 def opening(link: Link) -> str:

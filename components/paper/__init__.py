@@ -60,7 +60,7 @@ def _attempt(cache: Cache, key: str, bench: Bench) -> Any:
 
 PAGE = Page(
     path="paper",
-    title="The paper",
+    title="Paper",
     layout=layout,
     view=view,
     refines=False,

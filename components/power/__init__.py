@@ -150,4 +150,4 @@ def _rules_table(study: _Study) -> Component:
     return tables.table(("Rule", "θ", "at your α", "at the best α"), rows, numeric=range(1, 4))
 
 
-PAGE = Page(path="power", title="Power split", layout=layout, view=view)
+PAGE = Page(path="power", title="Power", layout=layout, view=view)

@@ -12,9 +12,10 @@ from components.dashboard import dashboard, heading
 from components.page import Export, Fragments, Page, View
 from components.signals import plots
 from components.signals.diagram import diagram
-from components.text import exact
-from hybridan import Scenario, Transmission, draw_channels, export, snippets, transmit
+from components.text import exact, percentage
+from hybridan import Scenario, Transmission, export, snippets, transmit
 from hybridan.cache import Cache
+from hybridan.channels import draw_links
 from hybridan.commentary import comment_on_signals
 from hybridan.link import Link
 from hybridan.results import in_decibels
@@ -70,8 +71,16 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
     )
     try:
         check_size(scenario, blocks, _MOST_ORDER, _MOST_SAMPLES)
-        taps = draw_channels(scenario, seed=link.seed, index=link.channel)
-        run = transmit(scenario, *taps, modulation=link.modulation, blocks=blocks, seed=link.seed)
+        h, g, estimate = draw_links(scenario, link.seed, link.channel)
+        run = transmit(
+            scenario,
+            h,
+            g,
+            h_estimate=estimate,
+            modulation=link.modulation,
+            blocks=blocks,
+            seed=link.seed,
+        )
     except ValueError as error:
         fragments |= {f"rate-{key}": "–" for key in _TILES} | {"comment": str(error)}
         return View(
@@ -119,12 +128,7 @@ def _headline(scenario: Scenario, run: Transmission) -> Fragments:
 
 
 def _errors(errors: ErrorRate) -> Component:
-    decimals = 1 if errors.rate >= 0.01 else 2
-    low, rate, high = (
-        f"{100 * each:.{decimals}f}" for each in (errors.low, errors.rate, errors.high)
-    )
-    words, interval = (f"{rate}%", f" {low}–{high}") if errors.errors else ("none", f" < {high}%")
-    return html.Span([words, html.Span(interval, className="interval")], className="measured")
+    return percentage(errors.rate, errors.low, errors.high)
 
 
 def _export(link: Link, run: Transmission) -> Export:

@@ -102,17 +102,7 @@ def block(run: Transmission, scenario: Scenario) -> Figure:
         "ticktext": ["data ", "spatial <br>noise ", "temporal <br>noise "],
     }
     figure = figures.figure(traces, xaxis, lanes | {"range": [-2.6, 0.9], "zeroline": False})
-    prefix = {
-        "type": "rect",
-        "name": "prefix",
-        "x0": time[0] - 0.5,
-        "x1": -0.5,
-        "y0": 0,
-        "y1": 1,
-        "yref": "paper",
-    }
-    prefix |= {"fillcolor": "rgba(128,138,150,0.2)", "line": {"width": 0}, "layer": "below"}
-    prefix |= {"label": {"text": "prefix", "textposition": "top left", "font": {"size": 11}}}
+    prefix = figures.prefix_shade(time[0] - 0.5, -0.5)
     figure["layout"] |= {
         "showlegend": False,
         "hovermode": False,

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridan.link import KEYS, Link, read_link
 from hybridan.montecarlo import TRIALS
-from hybridan.parameters import Choice, Number, Parameter, quote, spell
+from hybridan.parameters import Choice, Number, Parameter, Switch, quote, spell
 from hybridan.scenario import FIELDS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -21,10 +21,12 @@ _COUNT = Number(name="count", label="number of values", default=21, whole=True, 
 
 def flag(parameter: Parameter, default: str = "") -> Callable[[Command], Command]:
     """The option for one parameter. Its text is checked later, together with the others."""
-    default = default or spell(parameter.default)
+    default, is_switch = default or spell(parameter.default), isinstance(parameter, Switch)
+    optional_value: dict[str, Any] = {"is_flag": False, "flag_value": "1"} if is_switch else {}
     return click.option(
         f"--{parameter.name.replace('_', '-')}",
-        metavar="NAME" if isinstance(parameter, Choice) else "NUMBER",
+        metavar="0|1" if is_switch else "NAME" if isinstance(parameter, Choice) else "NUMBER",
+        **optional_value,
         help=f"{parameter.title}: {parameter.allowed}.  [default: {default}]",
     )
 

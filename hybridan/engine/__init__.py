@@ -7,7 +7,7 @@ from numpy import errstate, isfinite
 from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
-from hybridan.channels import check_bob_taps, check_eve_taps
+from hybridan.channels import check_links
 from hybridan.engine.plan import Plan, SharedChannel
 from hybridan.engine.threads import one_blas_thread
 from hybridan.results import Rates
@@ -16,11 +16,14 @@ from hybridan.scenario import Scenario, check_scenario
 __all__ = ["Plan", "rates"]
 
 
-def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike) -> Rates:
+def rates(
+    scenario: Scenario, h: ArrayLike, g: ArrayLike, *, h_estimate: ArrayLike | None = None
+) -> Rates:
     """The exact rates of one channel in bits/s/Hz, equations (10)-(17).
 
     `h` and `g` are Bob's and Eve's taps, as [tap, receive, transmit]. They are used as given, so
-    the scenario's variances play no part.
+    the scenario's variances, profile and correlation play no part. The precoders and Bob's filter
+    come from `h_estimate` if it is given, as it must be with a `csi_error`.
 
     >>> flat = Scenario(n_a=1, n_b=1, n_e=1, n_s=1, n_fft=1, n_cp=0, nu=0, theta=1)
     >>> round(rates(flat, h=[[[1.0]]], g=[[[0.1]]]).secrecy, 4)  # log2(101) - log2(2)
@@ -28,10 +31,10 @@ def rates(scenario: Scenario, h: ArrayLike, g: ArrayLike) -> Rates:
     """
     check_scenario(scenario)
     points = SharedChannel([scenario])
-    h, g = check_bob_taps(scenario, h), check_eve_taps(scenario, g)
+    links = check_links(scenario, h, g, h_estimate)
     try:
         with one_blas_thread(), errstate(all="ignore"):
-            (values,) = points.rates(points.prepare(h, g))
+            (values,) = points.rates(points.prepare(*links))
         if isfinite(values).all():
             return Rates.of(*values)
     except LinAlgError:

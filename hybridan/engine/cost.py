@@ -16,6 +16,9 @@ def preparation(scenario: Scenario, wanted: Temporal) -> float:
     s, antennas = scenario, scenario.n_b + scenario.n_e
     lags = (2e-8 + 2e-10 * antennas * (s.nu + 1)) * antennas * (s.nu + 1) * s.n_a
     seconds = 10 * _CALL + lags + 4 * _blocks(s.n_fft, antennas)
+    if Temporal.FULL_BLOCK in wanted:
+        shifts = 4e-9 * s.block_length * (antennas * (s.nu + 1)) ** 2
+        return seconds + shifts + 1.5 * _factorisation(antennas * (s.block_length + s.nu))
     if Temporal.MATRIX in wanted:
         order = s.n_fft * (s.n_s + s.n_e)
         return seconds + 1.2 * (_factorisation(order) - _factorisation(s.n_fft * s.n_e) / 2)
@@ -32,6 +35,11 @@ def per_subcarrier(scenario: Scenario) -> float:
 def joint(scenario: Scenario) -> float:
     """The joint receiver at one setting of the powers, from the whole matrix."""
     return 2 * _factorisation(scenario.n_fft * scenario.n_e)
+
+
+def full_block(scenario: Scenario) -> float:
+    """The full-block receiver at one setting of the powers."""
+    return 2.5 * _factorisation((scenario.block_length + scenario.nu) * scenario.n_e)
 
 
 def line(scenario: Scenario) -> float:
@@ -57,7 +65,10 @@ def memory(scenario: Scenario, wanted: Temporal) -> int:
     """Roughly the most bytes that one draw holds at once."""
     s, antennas = scenario, scenario.n_b + scenario.n_e
     entries = 12 * s.n_fft * antennas**2 + 4 * (s.nu + 1) * antennas * s.n_a
-    if Temporal.MATRIX in wanted:
+    if Temporal.FULL_BLOCK in wanted:
+        entries += (s.block_length + s.nu) ** 2 * (2 * antennas**2 + 10 * s.n_e**2)
+        entries += s.n_fft * (s.block_length + s.nu) * (s.nu + 1)
+    elif Temporal.MATRIX in wanted:
         entries += 3 * (s.n_fft * (s.n_s + s.n_e)) ** 2
     elif wanted:
         entries += 3 * corner_order(s) ** 2

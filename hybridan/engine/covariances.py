@@ -8,7 +8,7 @@ import numpy as np
 
 from hybridan._arrays import Complex, Real, adjoint
 from hybridan.channels import frequency_response
-from hybridan.engine import temporal_noise
+from hybridan.engine import full_block, temporal_noise
 from hybridan.engine.corners import Corners
 from hybridan.engine.linalg import subcarrier_blocks
 from hybridan.scenario import Scenario
@@ -20,6 +20,7 @@ class Temporal(Flag):
     BLOCKS = auto()
     MATRIX = auto()
     CORNERS = auto()
+    FULL_BLOCK = auto()
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,11 @@ class Covariances:
     """G_k B_k (G_k B_k)*, likewise."""
     temporal_blocks: Complex | None
     """E_k E_k*, likewise."""
-    temporal: Complex | None
+    temporal: Complex | None = None
     """EE*, as [antenna, subcarrier, antenna, subcarrier]."""
-    corners: Corners | None
+    corners: Corners | None = None
+    full_block: Complex | None = None
+    """All three over the whole block, as [part, antenna, sample, antenna, sample]."""
 
     def first(self, antennas: int) -> "Covariances":
         """The covariances of an Eve who has only the first few of these antennas."""
@@ -45,6 +48,7 @@ class Covariances:
             None if self.temporal_blocks is None else self.temporal_blocks[:, keep, keep],
             None if self.temporal is None else self.temporal[keep, :, keep],
             None if self.corners is None else self.corners.first(antennas),
+            None if self.full_block is None else self.full_block[:, keep, :, keep],
         )
 
 
@@ -53,14 +57,18 @@ class Prepared(NamedTuple):
 
     gains: Real
     """Bob's, as [subcarrier, stream]."""
+    filters: Complex
     covariances: Covariances
+    at_bob: Covariances | None = None
+    """After his filter, if the precoders were made for a wrong estimate."""
 
     @property
     def nbytes(self) -> int:
         """The memory that it takes."""
         corners = self.covariances.corners
         parts = [*vars(self.covariances).values(), *(vars(corners).values() if corners else ())]
-        return self.gains.nbytes + sum(getattr(part, "nbytes", 0) for part in parts)
+        parts += [self.gains, self.filters, *(vars(self.at_bob).values() if self.at_bob else ())]
+        return sum(getattr(part, "nbytes", 0) for part in parts)
 
 
 def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Prepared:
@@ -81,8 +89,10 @@ def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Pre
     data = streams @ adjoint(streams) if scenario.spare_antennas else everything  # A_k is unitary
     spatial = everything - data  # (18)
 
-    blocks = matrix = corners = None
-    if Temporal.MATRIX in wanted:
+    blocks = matrix = corners = whole = None
+    if Temporal.FULL_BLOCK in wanted:
+        whole = full_block.covariances(scenario, taps, filters, equalisers)
+    elif Temporal.MATRIX in wanted:
         if scenario.spare_antennas:
             matrix = temporal_noise.from_correlations(lags, filters)
         else:
@@ -94,7 +104,7 @@ def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Pre
         corners = Corners(taps, lags, equalisers @ adjoint(equalisers), residual)
         if Temporal.BLOCKS in wanted:
             blocks = spatial + corners.excess_blocks()
-    return Prepared(gains, Covariances(data, spatial, blocks, matrix, corners))
+    return Prepared(gains, filters, Covariances(data, spatial, blocks, matrix, corners, whole))
 
 
 def correlations(taps: Complex) -> Complex:

@@ -1,15 +1,16 @@
 """How to get the rates of many scenarios from one draw with the least work."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridan._arrays import Complex, Real
-from hybridan.channels import draw_channels
+from hybridan.channels import draw_links
 from hybridan.engine import cost
+from hybridan.engine.bob import Bob, leak
 from hybridan.engine.covariances import Prepared, Temporal, prepare
 from hybridan.engine.memo import Memo
 from hybridan.engine.steps import Step, apart_from, eve_steps, group
@@ -27,9 +28,7 @@ class Plan:
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
         self.scenarios = tuple(scenarios)
         self.shape = (len(scenarios), 3)
-        groups = group(
-            range(len(scenarios)), lambda i: apart_from(scenarios[i], _AFTER_THE_CHANNEL)
-        )
+        groups = group(range(len(scenarios)), lambda i: _channel_key(scenarios[i]))
         self._channels = [(rows, SharedChannel([scenarios[i] for i in rows])) for rows in groups]
 
     def __repr__(self) -> str:
@@ -55,6 +54,11 @@ class Plan:
         return samples
 
 
+def _channel_key(scenario: Scenario) -> Hashable:
+    prefix = scenario.n_cp if scenario.eve == "full_block" else None  # only this Eve sees it
+    return apart_from(scenario, _AFTER_THE_CHANNEL), prefix
+
+
 class Route(NamedTuple):
     """One way to the rates of scenarios that share a channel."""
 
@@ -62,6 +66,8 @@ class Route(NamedTuple):
     wanted: Temporal
     seconds: float
     memory: int
+    wanted_at_bob: Temporal
+    """For the noise that leaks to him, if the estimate of his channel is wrong."""
 
 
 def best_route(scenarios: Sequence[Scenario]) -> Route:
@@ -82,10 +88,19 @@ def _route(scenarios: Sequence[Scenario], largest: Scenario, *, by_corners: bool
     steps, wanted = eve_steps(scenarios, by_corners=by_corners), Temporal(0)
     for step in steps:
         wanted |= step.wants
-    if wanted and not by_corners:
+    if Temporal.BLOCKS in wanted and not by_corners:
         wanted = Temporal.MATRIX  # which holds the blocks too
     seconds = cost.preparation(largest, wanted) + sum(step.seconds for step in steps)
-    return Route(steps, wanted, seconds, cost.memory(largest, wanted))
+    memory, at_bob = cost.memory(largest, wanted), Temporal(0)
+    if any(s.symbol_powers.temporal for s in scenarios):
+        at_bob = Temporal.BLOCKS if _corners_apply(largest) else Temporal.MATRIX
+    if largest.csi_error:
+        listener = largest.at("n_e", largest.n_b)
+        seconds += cost.preparation(listener, at_bob) + len(scenarios) * cost.per_subcarrier(
+            listener
+        )
+        memory += cost.memory(listener, at_bob)
+    return Route(steps, wanted, seconds, memory, at_bob)
 
 
 class SharedChannel:
@@ -100,31 +115,37 @@ class SharedChannel:
                 f"n_e = {s.n_e} must be at most {MAX_BYTES // 2**30} GB, not about "
                 f"{self.route.memory / 2**30:.0f} GB. Lower one of them."
             )
-        self._identity = (apart_from(s, _AFTER_THE_CHANNEL - {"n_e"}), self.route.wanted)
+        self._identity = (
+            _channel_key(s),
+            s.n_e,
+            self.route.wanted,
+            s.csi_error and self.route.wanted_at_bob,
+        )
         self._bits_per_nat = np.array([1 / (math.log(2) * s.block_length) for s in scenarios])
-        bob = [(s.snr_b * s.symbol_powers.data, s.snr_b / s.dimensions.data) for s in scenarios]
-        self._bob_powers, self._bob_rows = np.unique(bob, return_inverse=True)
+        self._bob = Bob(scenarios)
 
-    def prepare(self, h: Complex, g: Complex) -> Prepared:
+    def prepare(self, h: Complex, g: Complex, estimate: Complex | None) -> Prepared:
         """Whatever these scenarios need to know about a channel."""
-        return prepare(self._largest, h, g, self.route.wanted)
+        if estimate is None:
+            return prepare(self._largest, h, g, self.route.wanted)
+        at_bob = leak(self._largest, estimate, h, self.route.wanted_at_bob)
+        return prepare(self._largest, estimate, g, self.route.wanted)._replace(at_bob=at_bob)
 
     def draw(self, seed: int, index: int, memo: Memo | None) -> Prepared:
         """One random channel, prepared."""
 
         def fresh() -> Prepared:
-            return self.prepare(*draw_channels(self._largest, seed=seed, index=index))
+            return self.prepare(*draw_links(self._largest, seed, index))
 
         return memo.get((self._identity, seed, index), fresh) if memo else fresh()
 
     def rates(self, prepared: Prepared) -> Real:
         """Rates in bits/s/Hz, as [scenario, (bob, eve, bob_no_eve)]."""
-        gains, covariances = prepared
         nats = np.zeros((len(self._bits_per_nat), 3))
-        nats[:, ::2] = np.log1p(np.outer(self._bob_powers, gains)).sum(axis=1)[self._bob_rows]
+        nats[:, ::2] = self._bob.nats(prepared)
         for step in self.route.steps:
-            nats[step.rows, 1] = np.maximum(step.nats(covariances), 0)  # rounding can go below
-        return nats * self._bits_per_nat[:, None]
+            nats[step.rows, 1] = step.nats(prepared.covariances)
+        return np.maximum(nats, 0) * self._bits_per_nat[:, None]  # rounding can go below zero
 
 
 @cache

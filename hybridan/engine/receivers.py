@@ -47,6 +47,22 @@ def joint(covariances: Covariances, powers: Real) -> Real:
     return np.cumsum([log_dets(p) - log_dets(p * _WITHOUT_DATA) for p in powers], axis=1)
 
 
+def full_block(covariances: Covariances, powers: Real) -> Real:
+    """As [point, antenna]: Eve keeps the prefix and the channel's tail too, and decodes jointly."""
+    parts = covariances.full_block
+    assert parts is not None
+    _, antennas, samples, *_ = parts.shape
+
+    def log_dets(point: Real) -> Real:
+        matrix = (point[0] * parts[0] + point[1] * parts[1] + point[2] * parts[2]).reshape(
+            antennas * samples, -1
+        )
+        matrix.flat[:: len(matrix) + 1] += 1
+        return log_pivots(cholesky_transposed(matrix)).reshape(antennas, -1).sum(axis=1)
+
+    return np.cumsum([log_dets(p) - log_dets(p * _WITHOUT_DATA) for p in powers], axis=1)
+
+
 def joint_by_corners(covariances: Covariances, powers: Real) -> Real:
     """`joint` with all antennas, as [point], at a cost linear in N."""
 

@@ -15,6 +15,11 @@ from hybridan.scenario import Scenario
 
 Item = TypeVar("Item")
 
+_RECEIVERS = {
+    "joint": (receivers.joint, Temporal.MATRIX, cost.joint),
+    "per_subcarrier": (receivers.per_subcarrier, Temporal.BLOCKS, cost.per_subcarrier),
+    "full_block": (receivers.full_block, Temporal.FULL_BLOCK, cost.full_block),
+}
 _LINES = ("theta", "alpha", "snr_e_db")
 _SMALLEST_SHARE_ON_A_LINE = 0.01
 """Below this θ or α the terms of a line cancel too far, so the point is factorised by itself."""
@@ -41,20 +46,22 @@ class Step:
 def eve_steps(scenarios: Sequence[Scenario], *, by_corners: bool) -> list[Step]:
     """The steps for every scenario that sends data, with T as a matrix or by its corners."""
     rows = [row for row, s in enumerate(scenarios) if s.theta]
+    if scenarios[0].eve == "full_block":
+        return _point_steps(scenarios, rows, "full_block")
     # Without temporal noise nothing ties the subcarriers together.
     tied = {r for r in rows if scenarios[r].eve == "joint" and _powers(scenarios[r])[2]}
     apart, joint = [r for r in rows if r not in tied], sorted(tied)
-    steps = _point_steps(scenarios, apart, joint=False)
+    steps = _point_steps(scenarios, apart, "per_subcarrier")
     if by_corners:
         return steps + _corner_steps(scenarios, joint)
     for axis in _LINES:
         lines = _line_steps(scenarios, joint, axis)
         joint = sorted(set(joint).difference(*(line.rows for line in lines)))
         steps += lines
-    return steps + _point_steps(scenarios, joint, joint=True)
+    return steps + _point_steps(scenarios, joint, "joint")
 
 
-def _point_steps(scenarios: Sequence[Scenario], rows: list[int], *, joint: bool) -> list[Step]:
+def _point_steps(scenarios: Sequence[Scenario], rows: list[int], eve: str) -> list[Step]:
     """Settings of the powers one by one. Each serves every number of antennas up to its largest."""
     steps = []
     settings = group(rows, lambda row: _powers(scenarios[row]))
@@ -64,11 +71,10 @@ def _point_steps(scenarios: Sequence[Scenario], rows: list[int], *, joint: bool)
         picks = (numbers, [scenarios[row].n_e - 1 for row in served])
         largest = max((scenarios[row] for row in served), key=lambda s: s.n_e)
         powers = np.array([_powers(scenarios[setting[0]]) for setting in alike])
-        if joint:
-            receiver, wants, each = receivers.joint, Temporal.MATRIX, cost.joint(largest)
-        else:
-            receiver, each = receivers.per_subcarrier, cost.per_subcarrier(largest)
-            wants = Temporal.BLOCKS if powers[:, 2].any() else Temporal(0)
+        receiver, wants, price = _RECEIVERS[eve]
+        each = price(largest)
+        if wants == Temporal.BLOCKS and not powers[:, 2].any():
+            wants = Temporal(0)
         steps.append(Step(served, receiver, largest.n_e, powers, picks, wants, len(powers) * each))
     return steps
 

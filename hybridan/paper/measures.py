@@ -156,6 +156,6 @@ def _ratio(top: Estimate, bottom: Estimate) -> Estimate:
 
 def _spell(fields: dict[str, Any]) -> str:
     if "eve" in fields:
-        return "a per-subcarrier Eve"
+        return f"a {fields['eve'].replace('_', '-')} Eve"
     shown = {name: value for name, value in fields.items() if FIELDS[name].unit != "dB"}
     return ", ".join(f"{FIELDS[name].symbol} = {spell(value)}" for name, value in shown.items())

@@ -18,6 +18,14 @@ _LARGE = "N_A is large, as the paper assumes"
 
 CLAIMS = [
     Claim(
+        "best_case",
+        "Sections I and III, (7), (11)",
+        "The model is Eve's best case. We let her keep the prefix that it discards, and allow 10%.",
+        [m.growth(setting(), Target(low=0.9), eve="full_block")],
+        "Alice has antennas to spare",
+        [m.growth(setting(40, n_a=2), Target(low=0.9), eve="full_block")],
+    ),
+    Claim(
         "prop1",
         "Proposition 1",
         "When 1 − N_s/N_A is much larger than N_cp/N, α has no effect on the rates.",

@@ -28,6 +28,11 @@ def convolve(taps: Complex, samples: Complex) -> Complex:
     return received.reshape(-1, blocks, length).transpose(1, 0, 2)
 
 
+def convolve_apart(taps: Complex, samples: Complex) -> Complex:
+    """The same for blocks that do not overlap, each with its ν samples of tail."""
+    return convolve(taps, np.pad(samples, [(0, 0), (0, 0), (0, len(taps) - 1)]))
+
+
 def demodulate(samples: Complex, n_cp: int) -> Complex:
     """Drop the prefix and take the FFT."""
     return np.fft.fft(samples[..., n_cp:], norm="ortho").swapaxes(-1, -2)
@@ -37,7 +42,7 @@ class Transmitter:
     """Alice. Her noise is white noise projected onto a null space, so she needs no B and no Q."""
 
     def __init__(self, scenario: Scenario, h: Complex) -> None:
-        self._scenario, self._taps, n_s = scenario, h, scenario.n_s
+        self._scenario, self.taps, n_s = scenario, h, scenario.n_s
         left, gains, right = np.linalg.svd(frequency_response(h, scenario.n_fft), False)
         self.beams, self.filters, self.gains = (
             adjoint(right[:, :n_s]),
@@ -62,7 +67,7 @@ class Transmitter:
         noise = white_noise((blocks, self._scenario.n_a, self._scenario.block_length), random)
         factor = cho_factor(self._bob_gram())
         for _ in range(2):  # the second pass removes what rounding left of the first
-            heard = self.at_bob(demodulate(convolve(self._taps, noise), self._scenario.n_cp))
+            heard = self.at_bob(demodulate(convolve(self.taps, noise), self._scenario.n_cp))
             weights = cho_solve(factor, heard.reshape(blocks, -1).T).T.reshape(heard.shape)
             noise = noise - self._back_from_bob(weights)
         return noise
@@ -75,11 +80,11 @@ class Transmitter:
         """X*: each step from Alice's samples to Bob's streams, undone by its adjoint."""
         body = modulate(np.matvec(self.filters, streams), 0)
         padded = np.pad(body, [(0, 0), (0, 0), (self._scenario.n_cp, 0)])
-        return convolve(adjoint(self._taps), padded[..., ::-1][::-1])[::-1, :, ::-1]
+        return convolve(adjoint(self.taps), padded[..., ::-1][::-1])[::-1, :, ::-1]
 
     def _bob_gram(self) -> Complex:
         """XX*. In time it is block Toeplitz in the correlations of the taps."""
-        n, lags = self._scenario.n_fft, correlations(self._taps)
+        n, lags = self._scenario.n_fft, correlations(self.taps)
         gram = np.zeros((n, n, *lags.shape[1:]), dtype=complex)
         for delay, lag in enumerate(lags[:n]):
             earlier = np.arange(n - delay)

@@ -1,39 +1,71 @@
-"""Eve's linear MMSE estimate of the symbols. She knows the channels and the noise's covariance."""
+"""Linear MMSE estimates of the symbols, as [block, subcarrier, stream], scaled to be unbiased.
+
+A receiver knows her effective channel and the covariance of the noise. What she has received is
+scaled so that her thermal noise has unit power.
+"""
 
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
 
-from hybridan._arrays import Complex, adjoint
+from hybridan._arrays import Complex, Real, adjoint
 from hybridan.channels import frequency_response
-from hybridan.engine.covariances import Temporal, prepare
+from hybridan.engine.bob import leak
+from hybridan.engine.covariances import Covariances, Temporal, prepare
 from hybridan.scenario import Scenario
+from hybridan.signals import chain
 
 
-def eve_estimates(
-    scenario: Scenario, h: Complex, g: Complex, beams: Complex, received: Complex
+def bob_estimates(s: Scenario, alice: chain.Transmitter, h: Complex, received: Complex) -> Complex:
+    """From Bob's filtered streams. With a perfect estimate of `h` this only scales them."""
+    powers = np.multiply(s.snr_b, s.symbol_powers)
+    if h is alice.taps:
+        return _unscale(received, np.sqrt(powers[0]) * alice.gains)
+    known = leak(s, alice.taps, h, Temporal.MATRIX if powers[2] else Temporal(0))
+    streams = adjoint(alice.filters) @ frequency_response(h, s.n_fft) @ alice.beams
+    return _apart(known, powers, streams, received)
+
+
+def eve_estimates(s: Scenario, alice: chain.Transmitter, g: Complex, received: Complex) -> Complex:
+    """From Eve's subcarriers, jointly or one by one."""
+    powers = np.multiply(s.snr_e, s.symbol_powers)
+    known = prepare(s, alice.taps, g, Temporal.MATRIX if powers[2] else Temporal(0)).covariances
+    streams = frequency_response(g, s.n_fft) @ alice.beams  # G_k A_k
+    if s.eve == "per_subcarrier" or known.temporal is None:
+        return _apart(known, powers, streams, received)
+    coupled = known.temporal.transpose(1, 0, 3, 2).reshape(s.n_fft * s.n_e, -1)
+    covariance = block_diag(*(powers[0] * known.data + powers[1] * known.spatial))
+    return _together(s, covariance + powers[2] * coupled, block_diag(*streams), received)
+
+
+def full_block_estimates(
+    s: Scenario, alice: chain.Transmitter, g: Complex, received: Complex
 ) -> Complex:
-    """From her [block, subcarrier, antenna] to unbiased [block, subcarrier, stream]."""
-    data, spatial, temporal = scenario.symbol_powers
-    known = prepare(scenario, h, g, Temporal.MATRIX if temporal else Temporal(0)).covariances
-    streams = frequency_response(g, scenario.n_fft) @ beams  # G_k A_k
-    blocks = data * known.data + spatial * known.spatial + np.eye(scenario.n_e) / scenario.snr_e
-
-    if scenario.eve == "joint" and known.temporal is not None:
-        order = scenario.n_fft * scenario.n_e
-        coupled = known.temporal.transpose(1, 0, 3, 2).reshape(order, order)
-        channel = block_diag(*streams)
-        weights = cho_solve(cho_factor(block_diag(*blocks) + temporal * coupled), channel)
-        gains = np.sum(weights.conj() * channel, axis=0).reshape(scenario.n_fft, -1)
-        matched = (received.reshape(-1, order) @ weights.conj()).reshape(-1, *gains.shape)
-    else:
-        if known.temporal_blocks is not None:
-            blocks = blocks + temporal * known.temporal_blocks
-        weights = np.linalg.solve(blocks, streams)
-        gains = np.sum(weights.conj() * streams, axis=1)
-        matched = np.matvec(adjoint(weights), received)
-    return unscale(matched, np.sqrt(data) * gains.real)
+    """From Eve's samples of whole blocks, [block, antenna, sample]."""
+    parts = prepare(s, alice.taps, g, Temporal.FULL_BLOCK).covariances.full_block
+    assert parts is not None
+    covariance = np.tensordot(np.multiply(s.snr_e, s.symbol_powers), parts, 1)
+    single_symbols = np.eye(s.n_fft * s.n_s, dtype=complex).reshape(-1, s.n_fft, s.n_s)
+    responses = chain.convolve_apart(g, alice.data(single_symbols))
+    channel = responses.reshape(len(responses), -1).T
+    return _together(s, covariance.reshape(len(channel), -1), channel, received)
 
 
-def unscale(values: Complex, gains: np.ndarray) -> Complex:
+def _apart(known: Covariances, powers: Real, streams: Complex, received: Complex) -> Complex:
+    blocks = np.eye(streams.shape[1]) + powers[0] * known.data + powers[1] * known.spatial
+    if known.temporal_blocks is not None:
+        blocks = blocks + powers[2] * known.temporal_blocks
+    weights = np.linalg.solve(blocks, streams)
+    gains = np.sum(weights.conj() * streams, axis=1).real
+    return _unscale(np.matvec(adjoint(weights), received), np.sqrt(powers[0]) * gains)
+
+
+def _together(s: Scenario, covariance: Complex, channel: Complex, received: Complex) -> Complex:
+    weights = cho_solve(cho_factor(covariance + np.eye(len(channel))), channel)
+    gains = np.sqrt(s.snr_e * s.symbol_powers.data) * np.sum(weights.conj() * channel, axis=0).real
+    matched = received.reshape(len(received), -1) @ weights.conj()
+    return _unscale(matched, gains).reshape(-1, s.n_fft, s.n_s)
+
+
+def _unscale(values: Complex, gains: Real) -> Complex:
     """Values over their gains, and zero where nothing was sent."""
     return np.divide(values, gains, out=np.zeros_like(values), where=gains > 0)

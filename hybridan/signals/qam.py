@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from hybridan._arrays import Complex, Real
 from hybridan.parameters import Choice
+from hybridan.results import wilson
 
 MODULATION = Choice(
     name="modulation", label="symbols", default="qpsk", options={"qpsk": "QPSK", "16qam": "16-QAM"}
@@ -58,8 +58,4 @@ class ErrorRate:
         # Temporal noise can make a block's errors come together. They then count for fewer.
         if by_block.var() > 0:
             effective = min(effective, rate * (1 - rate) * len(wrong) / by_block.var(ddof=1))
-        weight = float(ndtri(0.975)) ** 2 / effective
-        centre = (rate + weight / 2) / (1 + weight)
-        reach = math.sqrt(weight * rate * (1 - rate) + weight**2 / 4) / (1 + weight)
-        low = max(centre - reach, 0.0) if rate else 0.0
-        return cls(int(wrong.sum()), wrong.size, low, min(centre + reach, 1.0))
+        return cls(int(wrong.sum()), wrong.size, *wilson(rate, effective))

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hybridan._arrays import Complex
-from hybridan.channels import SEED, check_bob_taps, check_eve_taps
+from hybridan.channels import SEED, check_links
 from hybridan.engine.threads import one_blas_thread
 from hybridan.parameters import Number
 from hybridan.results import Estimate
 from hybridan.scenario import Scenario, check_scenario
-from hybridan.signals import chain, qam
-from hybridan.signals.detection import eve_estimates, unscale
+from hybridan.signals import chain, detection, qam
 
 BLOCKS = Number(name="blocks", label="OFDM blocks", default=32, whole=True, limits=(2, 10**6))
 _MOST_ORDER, _MOST_SAMPLES = 8192, 2**25
@@ -73,6 +72,7 @@ def transmit(
     h: ArrayLike,
     g: ArrayLike,
     *,
+    h_estimate: ArrayLike | None = None,
     modulation: str = qam.MODULATION.default,
     blocks: int = BLOCKS.default,
     seed: int = SEED.default,
@@ -90,13 +90,13 @@ def transmit(
     check_scenario(scenario)
     s, modulation, blocks = scenario, qam.MODULATION.check(modulation), BLOCKS.check(blocks)
     check_size(s, blocks, _MOST_ORDER, _MOST_SAMPLES)
-    h, g = check_bob_taps(s, h), check_eve_taps(s, g)
+    h, g, estimate = check_links(s, h, g, h_estimate)
     for_data, for_spatial, for_temporal, for_bob, for_eve = np.random.default_rng(
         [SEED.check(seed), 1]
     ).spawn(5)
 
     with one_blas_thread():
-        alice = chain.Transmitter(s, h)
+        alice = chain.Transmitter(s, h if estimate is None else estimate)
         symbols = qam.random_symbols(modulation, (blocks, s.n_fft, s.n_s), for_data)
         amplitudes = np.sqrt(s.symbol_powers)
         data = amplitudes[0] * alice.data(symbols)
@@ -110,8 +110,13 @@ def transmit(
         )
         at_bob = [alice.at_bob(each) for each in _arrive(s, h, sent, s.snr_b, for_bob)]
         at_eve = _arrive(s, g, sent, s.snr_e, for_eve)
-        bob = unscale(np.sum(at_bob, axis=0), math.sqrt(s.snr_b) * amplitudes[0] * alice.gains)
-        eve = eve_estimates(s, h, g, alice.beams, np.sum(at_eve, axis=0) / math.sqrt(s.snr_e))
+        bob = detection.bob_estimates(s, alice, h, np.sum(at_bob, axis=0))
+        if s.eve == "full_block":
+            whole = math.sqrt(s.snr_e) * chain.convolve_apart(g, np.sum(sent, axis=0))
+            whole += chain.white_noise(whole.shape, for_eve)
+            eve = detection.full_block_estimates(s, alice, g, whole)
+        else:
+            eve = detection.eve_estimates(s, alice, g, np.sum(at_eve, axis=0))
 
     def reception(arrived: list[Complex], estimates: Complex) -> Reception:
         decisions = qam.decide(modulation, estimates)
@@ -138,6 +143,11 @@ def check_size(scenario: Scenario, blocks: int, most_order: int, most_samples: i
             most_samples,
         ),
     }
+    if s.eve == "full_block":
+        order = (s.block_length + s.nu) * (s.n_b + s.n_e)
+        sizes["(n_fft + n_cp + nu)·(n_b + n_e)"] = (order, most_order)
+        probes = s.n_fft * s.n_s * s.n_a * s.block_length
+        sizes["n_fft·n_s·n_a·(n_fft + n_cp)"] = (probes, 2 * most_samples)
     for words, (size, most) in sizes.items():
         if size > most:
             raise ValueError(f"{words} must be at most {most} to send signals, not {size}.")

@@ -110,3 +110,19 @@ def test_text_from_a_link_stays_text(visit):
     assert user.page.locator("#injected").count() == 0
     for kind in ("html", "svg", "json"):
         assert "id=injected" not in user.download(kind).path().read_text("utf-8")
+
+
+def test_the_extensions_sit_behind_more_settings(visit):
+    user = visit("/?n_a=40&n_fft=8&n_cp=8&nu=8")
+    expect(user.box("csi_error")).to_be_hidden()
+    user.type("csi_error", "0,05")
+    user.choose("count_cp_power", '"1"')
+    user.choose("profile", "exponential")
+    user.page.get_by_label("Plot against the antenna correlation").click()
+    line = user.reach(csi_error="0.05", count_cp_power="1", x="correlation").trace("secrecy")
+    fields = {"csi_error": 0.05, "count_cp_power": True, "profile": "exponential"}
+    scenario = hy.Scenario(n_a=40, n_fft=8, n_cp=8, nu=8, **fields)
+    assert line["y"] == approx(
+        hy.sweep(scenario, "correlation", line["x"], user.trials).secrecy.mean
+    )
+    expect(user.page.locator("#plot-profile .bars")).to_be_visible()

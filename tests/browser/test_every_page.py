@@ -9,6 +9,7 @@ SMALL = "n_fft=8&n_cp=2&nu=2&trials=2"
 PATHS = [
     f"/?{SMALL}&pins=n_a:4,n_fft:16&theta=2",
     f"/power?{SMALL}",
+    f"/design?{SMALL}&target=5",
     "/signals",
     "/learn?step=3&guess=1&trials=8",
     "/paper?trials=2&seed=1",
@@ -29,7 +30,7 @@ def serious_findings(page):
 
 
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: path.split("?")[0])
-def test_it_is_accessible_in_both_themes_and_by_keyboard(visit, path):
+def test_keyboard_both_themes_and_a_phone(visit, path):
     page = visit(path, reduced_motion="reduce").page
     page.evaluate(OPEN_EVERYTHING)
     count = page.evaluate(f"(window.unreached = new Set({CONTROLS})).size")
@@ -43,12 +44,8 @@ def test_it_is_accessible_in_both_themes_and_by_keyboard(visit, path):
         page.get_by_label("Switch light and dark").press("Enter")
         page.wait_for_timeout(300)
 
-
-@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.split("?")[0])
-def test_it_fits_a_phone(visit, path):
-    user = visit(path, **PHONE)
-    user.page.evaluate(OPEN_EVERYTHING)
-    assert user.fits_the_window()
+    page.set_viewport_size(PHONE["viewport"])
+    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=20_000)
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

@@ -12,6 +12,7 @@ ERRORS = {
     *("appendix_a_triangular", "appendix_a_circulant"),
 }
 CONDITIONAL = {
+    "best_case",
     *("prop4", "prop5", "prop6", "corollary1", "prop7", "theta_star", "small_array", "remark4_36"),
     *(
         "remark4_37",

@@ -36,6 +36,7 @@ TRUTHS = {
     ("spatial-temporal", 1): ("It barely changes", lambda b, a: abs(rate(a) - rate(b)) < 0.3),
     ("spatial-temporal", 2): ("It rises", lambda b, a: rate(a) > rate(b) + 0.4),
     ("spatial-temporal", 3): ("Most of the secrecy goes", lambda b, a: rate(a) < rate(b) / 2),
+    ("spatial-temporal", 4): ("Almost all the secrecy goes", lambda b, a: rate(a) < rate(b) / 5),
     ("strong-eve", 1): ("It levels off", lambda b, a: growth(a) < 0.5 and growth(b) > 8),
     ("strong-eve", 2): ("Several times the secrecy", lambda b, a: rate(a) > 3 * rate(b)),
     ("bounds", 1): ("No, it promises too much", lambda b, a: promise(b) < 0 < promise(a)),

@@ -13,9 +13,11 @@ from pytest import approx
 import hybridan as hy
 from app import PAGES
 from components import share
+from hybridan.scenario import FIELDS
 from tests.components.reading import traces
 
-QUERY = "n_fft=8&n_cp=2&nu=2&theta=0.3&seed=5&x=snr_db&pins=n_a:4,n_fft:8,n_cp:2,nu:2&channel=2"
+QUERY = "n_fft=8&n_cp=2&nu=2&theta=0.3&seed=5&x=snr_db"
+QUERY += "&pins=n_a:4,n_fft:8,n_cp:2,nu:2&channel=2&target=9"
 
 
 @pytest.fixture
@@ -39,7 +41,7 @@ def export(client):
 
 
 def scenario_of(row):
-    numbers = {name: float(row[name]) for name in vars(hy.Scenario()) if name != "eve"}
+    numbers = {name: FIELDS[name].parse(row[name]) for name in vars(hy.Scenario()) if name != "eve"}
     return hy.Scenario(**numbers, eve=row["eve_receiver"])
 
 
@@ -81,7 +83,7 @@ def test_error_rates_from_json_and_csv(export):
     assert (scenario_of(eve), float(eve["high"])) == (scenario, run.eve.errors.high)
 
 
-@pytest.mark.parametrize("page", ["", "power", "signals"])
+@pytest.mark.parametrize("page", ["", "power", "signals", "design"])
 def test_the_python_draws_the_plot_again(export, final, monkeypatch, page):
     shown = []
     monkeypatch.setattr(go.Figure, "show", lambda figure: shown.append(figure))
@@ -89,6 +91,8 @@ def test_the_python_draws_the_plot_again(export, final, monkeypatch, page):
     again, original = shown[0].data, traces(final(f"{QUERY}&trials=6", page))
     if page == "signals":
         assert {round(x, 3) for x in again[0].x} >= set(original["eve"]["x"])
+    elif page == "design":
+        assert again[0].x[0] == approx(min(original["outage"]["x"]))
     elif page == "power":
         assert list(again[0].z[2]) == approx(original["secrecy"]["z"][2], abs=1e-9)
     else:

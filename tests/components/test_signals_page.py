@@ -31,15 +31,21 @@ def test_the_papers_settings_survive_a_reload(final):
     "end",
     [
         *("theta=0", "theta=1", "alpha=0", "n_a=1", "n_a=128&n_e=16", "snr_db=-20", "n_fft=1"),
-        *("n_a=2&snr_db=60&n_e=16", "n_a=2&n_cp=0", "n_a=2&nu=0", "theta=0&n_a=2&n_cp=0"),
+        *(
+            "n_a=2&snr_db=60&n_e=16",
+            "n_a=2&n_cp=0",
+            "n_a=2&nu=0",
+            "theta=0&n_a=2&n_cp=0",
+            "eve=full_block&csi_error=1",
+        ),
     ],
 )
 def test_the_ends_of_every_slider(final, end):
     reply = final(end, "signals")
-    assert len(reply["figures"]) == 3 and "null" not in json.dumps(reply["figures"])
+    assert "plot" in reply["figures"] and "null" not in json.dumps(reply["figures"])
     assert "nan" not in text(list(reply["fragments"].values()))
 
 
 def test_a_block_that_is_too_long_is_refused_by_name(final):
     reply = final("n_fft=2048", "signals")
-    assert "n_fft" in reply["notices"][0] and not reply["figures"]
+    assert "n_fft" in reply["notices"][0] and "plot" not in reply["figures"]

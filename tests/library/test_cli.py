@@ -15,6 +15,7 @@ from pytest import approx
 
 import hybridan as hy
 from hybridan.cli import main
+from hybridan.scenario import FIELDS
 
 SMALL = ["--n-fft", "16", "--n-cp", "4", "--nu", "4", "--trials", "5"]
 SCENARIO = hy.Scenario(n_fft=16, n_cp=4, nu=4)
@@ -35,6 +36,26 @@ def test_simulate_as_json_can_be_computed_again_from_itself():
     assert found["secrecy"] == {"mean": expected.mean, "ci95": expected.ci95}
     assert found["bounds"]["prop4"]["value"] == hy.bounds(scenario)["prop4"].value
     assert found["version"] == hy.__version__
+
+
+def test_the_extensions_have_flags():
+    flags = [
+        "--count-cp-power",
+        "--profile",
+        "exponential",
+        "--csi-error",
+        "0.1",
+        "--eve",
+        "full_block",
+    ]
+    found = json.loads(run("simulate", *flags, "--format", "json", *SMALL).stdout)
+    extended = {
+        "count_cp_power": True,
+        "profile": "exponential",
+        "csi_error": 0.1,
+        "eve": "full_block",
+    }
+    assert found["scenario"] == vars(SCENARIO) | extended
 
 
 def test_one_draw_has_no_interval():
@@ -65,7 +86,7 @@ def test_sweep_writes_a_csv_whose_rows_stand_alone(tmp_path):
     rows = list(csv.DictReader(io.StringIO((tmp_path / "r.csv").read_text())))
     assert [float(row["snr_db"]) for row in rows] == [-20, -10, 0, 10]
     for row in rows:
-        fields = {name: float(row[name]) for name in vars(SCENARIO) if name != "eve"}
+        fields = {name: FIELDS[name].parse(row[name]) for name in vars(SCENARIO) if name != "eve"}
         scenario = hy.Scenario(**fields, eve=row["eve_receiver"])
         expected = hy.simulate(scenario, int(row["trials"]), int(row["seed"])).eve
         assert (float(row["eve"]), float(row["eve_ci95"])) == approx((expected.mean, expected.ci95))

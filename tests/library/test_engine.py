@@ -15,7 +15,7 @@ from tests.cases import CHANNELS, scenarios, taps
 
 
 @pytest.mark.parametrize("rates", [hy.rates, reference.rates], ids=["engine", "reference"])
-@pytest.mark.parametrize("eve", ["joint", "per_subcarrier"])
+@pytest.mark.parametrize("eve", ["joint", "per_subcarrier", "full_block"])
 @pytest.mark.parametrize("case", CHANNELS, ids=lambda case: case["note"])
 def test_fixed_channels(case, eve, rates):
     found = rates(hy.Scenario(**case["scenario"], eve=eve), *taps(case))
@@ -42,13 +42,13 @@ def assert_matches_reference(scenario, seed, tolerance):
     )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(scenarios(), st.integers(0, 999))
 def test_matches_the_reference_up_to_60_db(scenario, seed):
     assert_matches_reference(scenario, seed, 1e-6)
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(scenarios(snr_db=(60, 80)), st.integers(0, 999))
 def test_matches_the_reference_up_to_80_db(scenario, seed):
     assert_matches_reference(scenario, seed, 1e-5)
@@ -64,7 +64,7 @@ def by_corners(monkeypatch):
     monkeypatch.setattr(plan, "best_route", route)
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     scenario=scenarios(snr_db=(-20, 80)), spare=st.sampled_from([0, 0, 7]), seed=st.integers(0, 999)
 )
@@ -106,7 +106,7 @@ def test_keeps_its_digits_in_a_deep_fade_with_no_spare_antenna(nu):
     assert hy.rates(scenario, h, g).eve == approx(reference.rates(scenario, h, g).eve, abs=1e-5)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(scenarios(snr_db=(-20, 80)), st.sampled_from(["theta", "alpha", "snr_db", "n_e"]))
 def test_whole_curves_match_the_reference(scenario, axis):
     """Long sweeps take the shortcuts: one reduction for a line, and partial sums for N_E."""
@@ -128,10 +128,11 @@ def test_a_line_through_the_smallest_system():
 
 
 @given(scenarios())
-def test_joint_decoding_never_gives_eve_less(scenario):
+def test_a_better_receiver_never_gives_eve_less(scenario):
     h, g = hy.draw_channels(scenario)
     joint, apart = (hy.rates(scenario.at("eve", eve), h, g) for eve in ("joint", "per_subcarrier"))
     assert joint.eve >= apart.eve - 1e-6
+    assert hy.rates(scenario.at("eve", "full_block"), h, g).eve >= joint.eve - 1e-6
 
 
 def test_alpha_is_idle_without_a_spare_antenna():

@@ -1,0 +1,159 @@
+"""The design page: how reliable is this setting, and how many antennas does a target take?"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls, figures
+from components.dashboard import dashboard, heading
+from components.design import plots
+from components.page import Export, Fragments, Page, View
+from components.text import percentage, ranged, rich
+from hybridan import Antennas, Scenario, Simulation, export, outage, outage_rate, snippets
+from hybridan.cache import Cache
+from hybridan.engine import Plan
+from hybridan.lab import Lab, OutOfTime, SlicedLab, climb
+from hybridan.link import Link
+from hybridan.link_options import fits_page
+from hybridan.sizing import size_array
+
+_TILES = {"outage": "Outage at target", "secrecy": "Rate held", "antennas": "Antennas needed"}
+_TITLES = {
+    "plot": "Outage probability",
+    "plot-spread": "Spread of the secrecy rate",
+    "plot-frontier": "Antennas needed against N_E",
+}
+_LADDER, _MOST_SECONDS = (2, 8, 32, 64, 128, 256, 512, 1024), 10
+_SIZING_DRAWS, _EVE_SIZES, _SECONDS_A_SIZE = 48, (1, 2, 3, 4, 6), 0.04
+_METHOD = (
+    "An outage is a channel whose secrecy rate falls below the target. The rate held is the "
+    "highest target whose outage stays within the allowed share. Both are for your own setting. "
+    "The antenna count is the smallest N_A, up to 128, whose average secrecy rate reaches the "
+    "target once θ and α are optimised; its bars cover the counts that the draws cannot tell apart."
+)
+
+
+def layout(link: Link) -> Component:
+    """The empty page."""
+    goals = [controls.field(name, link) for name in ("target", "risk")]
+    graphs = {name: figures.graph(name, title.replace("_", " ")) for name, title in _TITLES.items()}
+    return dashboard(
+        link,
+        tiles=_TILES,
+        units="Rates in bits/s/Hz, with 95% intervals.",
+        main=[heading(_TITLES["plot"]), html.Div(goals, className="goals"), graphs["plot"]],
+        upper=[heading(_TITLES["plot-spread"]), graphs["plot-spread"]],
+        lower=[heading("Antennas needed", "to average the target"), graphs["plot-frontier"]],
+        below=[heading("What these mean"), html.P(rich(_METHOD))],
+        kind="design",
+    )
+
+
+def view(link: Link, cache: Cache, seconds: float) -> View:
+    """The distribution comes first, then your own N_E, and then the rest of the frontier."""
+    scenario, lab = link.scenario, SlicedLab(link.seed, cache, seconds)
+    result, trials, done = climb(lambda count: _simulate(scenario, count, lab), _ladder(link))
+    sizes, frontier = _eve_sizes(scenario), {}
+    try:
+        for n_e in sizes:
+            point = scenario.at("n_e", n_e)
+            frontier[n_e] = size_array(point, link.target, _sizing_draws(link), lab)
+    except OutOfTime:
+        done = False
+
+    fragments = controls.readouts(link) | _headline(link, result, frontier.get(scenario.n_e))
+    drawn = {"plot": plots.outages(result, link), "plot-spread": plots.spread(result, link)}
+    return View(
+        figures=drawn | {"plot-frontier": plots.frontier(frontier, sizes)},
+        fragments=fragments,
+        status=f"{trials:,} draws · {len(frontier)} of {len(sizes)} antenna counts",
+        trials=trials,
+        done=done,
+        current=result is not None,
+        export=(lambda: _export(link, result, frontier)) if result else None,
+    )
+
+
+def _ladder(link: Link) -> list[int]:
+    if link.trials:
+        return [*(count for count in _LADDER if count < link.trials), link.trials]
+    affordable = max(_MOST_SECONDS / Plan([link.scenario]).seconds, _SIZING_DRAWS * 2)
+    return [count for count in _LADDER if count <= affordable]
+
+
+def _sizing_draws(link: Link) -> int:
+    return min(link.trials or _SIZING_DRAWS, _SIZING_DRAWS)
+
+
+def _eve_sizes(scenario: Scenario) -> list[int]:
+    points = (scenario.at("n_e", n_e).at("theta", 0.5).at("alpha", 0.5) for n_e in _EVE_SIZES)
+    quick = (s.n_e for s in points if fits_page(s) and Plan([s]).seconds < _SECONDS_A_SIZE)
+    return list(dict.fromkeys([scenario.n_e, *quick]))
+
+
+def _simulate(scenario: Scenario, trials: int, lab: Lab) -> Simulation:
+    return Simulation.of(
+        lab.rates(range(trials), [scenario])[:, 0], scenario=scenario, seed=lab.seed
+    )
+
+
+def _headline(link: Link, result: Simulation | None, needed: Antennas | None) -> Fragments:
+    shown: Fragments = {f"rate-{key}": "…" for key in _TILES} | {"comment": ""}
+    if result:
+        found, held = outage(result, link.target), outage_rate(result, link.risk)
+        shown["rate-outage"] = percentage(found.probability, found.low, found.high)
+        shown["rate-secrecy"] = ranged(
+            f"{held.rate:.2f}", f"{held.low:.2f}–{held.high:.2f}".replace("inf", "∞")
+        )
+    if needed:
+        doubt = "" if needed.is_clear else f"{needed.possibly}–{needed.surely or '?'}"
+        shown["rate-antennas"] = ranged(str(needed.n_a or "out of reach"), doubt)
+        shown["comment"] = rich(needed.note)
+    return shown
+
+
+def _export(link: Link, result: Simulation, frontier: Mapping[int, Antennas]) -> Export:
+    found, held = outage(result, link.target), outage_rate(result, link.risk)
+    goals = {"target": link.target, "risk": link.risk}
+    counts = [
+        {"n_e": n_e, "n_a": each.n_a, "possibly": each.possibly, "surely": each.surely}
+        for n_e, each in sorted(frontier.items())
+    ]
+    answers = {
+        "outage": {"probability": found.probability, **asdict(found)},
+        "outage_rate": {k: None if v == math.inf else v for k, v in asdict(held).items()},
+        "antennas": {"trials": _sizing_draws(link), "frontier": counts},
+    }
+    source = goals | export.provenance(link.scenario, result.trials, link.seed)
+    rows = [
+        {"answer": "outage", "value": found.probability, "low": found.low, "high": found.high}
+        | source,
+        {"answer": "outage_rate", "value": held.rate, "low": held.low, "high": held.high} | source,
+        *(
+            {
+                "answer": "antennas",
+                "value": each["n_a"],
+                "low": each["possibly"],
+                "high": each["surely"],
+            }
+            | source
+            | {"n_e": each["n_e"], "trials": _sizing_draws(link)}
+            for each in counts
+        ),
+    ]
+    shown = _headline(link, result, frontier[link.scenario.n_e])
+    return Export(
+        record=export.record(result) | goals | answers | {"link": link.query},
+        rows=rows,
+        draws=f"trials={result.trials}, target={link.target}, risk={link.risk}",
+        code=snippets.outages(link.scenario, link.target, link.risk, result.trials, link.seed),
+        titles={name: title.replace("N_E", "Eve's") for name, title in _TITLES.items()},
+        summary=[html.P([f"{words}: ", shown[f"rate-{key}"]]) for key, words in _TILES.items()],
+        details=[html.P(rich(_METHOD))],
+    )
+
+
+PAGE = Page(path="design", title="Design", layout=layout, view=view)

@@ -1,0 +1,41 @@
+"""Bob's rate, for scenarios that share a channel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybridan._arrays import Complex, Real, adjoint
+from hybridan.engine import receivers
+from hybridan.engine.covariances import Covariances, Prepared, Temporal, prepare
+from hybridan.scenario import Scenario
+
+
+class Bob:
+    """Gives [scenario, (bob, bob_no_eve)] in nats per block."""
+
+    def __init__(self, scenarios: Sequence[Scenario]) -> None:
+        powers = [
+            np.multiply(s.snr_b, each)
+            for s in scenarios
+            for each in (s.symbol_powers, (s.full_data_power, 0, 0))
+        ]
+        self._powers, rows = np.unique(powers, axis=0, return_inverse=True)
+        self._rows = rows.reshape(-1, 2)
+
+    def nats(self, prepared: Prepared) -> Real:
+        """Equation (10), or with a wrong estimate the same receiver as a per-subcarrier Eve's."""
+        if prepared.at_bob is None:
+            return np.log1p(np.outer(self._powers[:, 0], prepared.gains)).sum(axis=1)[self._rows]
+        return receivers.per_subcarrier(prepared.at_bob, self._powers)[self._rows, -1]
+
+
+def leak(scenario: Scenario, estimate: Complex, h: Complex, wanted: Temporal) -> Covariances:
+    """What comes through Bob's filter when the precoders were made for `estimate`, and not `h`."""
+    prepared = prepare(scenario, estimate, h, wanted)
+    heard, filters = prepared.covariances, prepared.filters
+    temporal = heard.temporal_blocks
+    return Covariances(
+        adjoint(filters) @ heard.data @ filters,
+        adjoint(filters) @ heard.spatial @ filters,
+        None if temporal is None else adjoint(filters) @ temporal @ filters,
+    )

@@ -1,0 +1,84 @@
+"""What an Eve receives who keeps the whole block: N + N_cp + ν samples on each antenna.
+
+The work is in the time domain, from the products t_l t_l'* of the stacked taps. Only forming those
+depends on N_A.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import cholesky, solve_triangular
+
+from hybridan import null_space
+from hybridan._arrays import Complex, adjoint
+from hybridan.channels import frequency_response
+from hybridan.scenario import Scenario
+
+
+def covariances(
+    scenario: Scenario, taps: Complex, filters: Complex, equalisers: Complex
+) -> Complex:
+    """Of data, spatial noise and temporal noise, as [part, antenna, sample, antenna, sample].
+
+    `filters` are Bob's C_k, and `equalisers` are C_k Λ_k^(-1/2).
+    """
+    s, (count, antennas, _) = scenario, taps.shape
+    n, n_e, length = s.n_fft, antennas - s.n_b, s.block_length + s.nu
+    bob, eve, kept = slice(s.n_b), slice(s.n_b, None), slice(s.n_cp, s.block_length)
+    flat = taps.reshape(count * antennas, -1)
+    products = (flat @ adjoint(flat)).reshape(count, antennas, count, antennas)
+
+    # White samples at Alice. Cyclic ones add the correlation of the prefix with its original.
+    white = _white_input(products, s.block_length)
+    at_eve = white[:, eve, :, eve].reshape(length * n_e, -1)
+    copies = np.zeros_like(at_eve)
+    prefix = _white_input(products[:, eve, :, eve], s.n_cp).reshape(
+        (s.n_cp + s.nu) * n_e, (s.n_cp + s.nu) * n_e
+    )
+    copies[: len(prefix), n * n_e :] = prefix
+    cyclic = at_eve + copies + adjoint(copies)
+
+    def bobs_streams(samples: Complex) -> Complex:
+        spectrum = np.fft.fft(samples, axis=0, norm="ortho").reshape(n, s.n_b, -1)
+        return (adjoint(filters) @ spectrum).reshape(n * s.n_s, -1)
+
+    if s.spare_antennas:
+        streams = _data_response(s, products[:, bob, :, eve], equalisers)
+        data = streams @ adjoint(streams)
+        gram = bobs_streams(
+            adjoint(bobs_streams(white[kept, bob, kept, bob])).reshape(n, s.n_b, -1)
+        )
+        factor = cholesky(gram, lower=True, check_finite=False)
+        heard = solve_triangular(factor, bobs_streams(white[kept, bob, :, eve]), lower=True)
+        temporal = at_eve - adjoint(heard) @ heard
+    else:  # Q is small here, and the Schur complement would lose digits to Bob's deep fades
+        data = cyclic
+        basis = null_space.by_qr(bobs_streams(null_space.received_samples(taps[:, bob], n, s.n_cp)))
+        spread = null_space.received_samples(taps[:, eve], length, s.nu)
+        spread = spread.reshape(length * n_e, s.n_a, -1)[..., s.nu : length]
+        root = spread.reshape(length * n_e, -1) @ basis
+        temporal = root @ adjoint(root)
+
+    parts = np.array([data, cyclic - data, temporal]).reshape(3, length, n_e, length, n_e)
+    return np.ascontiguousarray(parts.transpose(0, 2, 1, 4, 3))
+
+
+def _white_input(products: Complex, samples: int) -> Complex:
+    """The covariance, [sample, antenna, sample, antenna], that so many white samples give."""
+    count, antennas = products.shape[:2]
+    total = np.zeros((samples + count - 1, antennas) * 2, dtype=complex)
+    for start in range(samples):
+        total[start : start + count, :, start : start + count] += products
+    return total
+
+
+def _data_response(scenario: Scenario, products: Complex, equalisers: Complex) -> Complex:
+    """What each data symbol gives at Eve, as [sample and antenna, subcarrier and stream]."""
+    s, n = scenario, scenario.n_fft
+    spectrum = frequency_response(products, n).reshape(n, s.n_b, -1)
+    beamed = (adjoint(equalisers) @ spectrum).conj().reshape(n, s.n_s, s.nu + 1, -1)  # g_l A_k
+    turns = np.outer(np.arange(n), np.arange(-s.n_cp, n)) % n
+    waves = np.pad(
+        np.exp(2j * np.pi * np.arange(n) / n)[turns] / np.sqrt(n), [(0, 0), (s.nu, s.nu)]
+    )
+    delayed = np.ascontiguousarray(sliding_window_view(waves, s.nu + 1, axis=1)[..., ::-1])
+    return (delayed[:, None] @ beamed).reshape(n * s.n_s, -1).T
