@@ -8,7 +8,7 @@ run: .venv/runtime
 
 test: .venv/tools
 	$(BIN)/python -m tests.ensure_chromium
-	$(BIN)/pytest --numprocesses=2
+	$(BIN)/pytest --numprocesses=2 --dist=worksteal
 
 lint: .venv/tools
 	$(BIN)/ruff check .

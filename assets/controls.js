@@ -11,8 +11,11 @@
 
   function write(name, text) {
     if (boxes[name] === text) return;
+    const box = document.querySelector(`#control-${name} .box input`);
+    const beingTyped = box === document.activeElement && name in boxes && box.value !== boxes[name];
+    const asLaidOut = !(name in boxes) && box?.value === text;
     boxes[name] = text;
-    if (document.querySelector(`#control-${name} .box`)) set({ box: name }, { value: text });
+    if (box && !beingTyped && !asLaidOut) set({ box: name }, { value: text });
   }
 
   ui.controls = {

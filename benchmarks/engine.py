@@ -56,7 +56,7 @@ def seconds(*works: Work, turns: int = 5) -> list[float]:
     return best
 
 
-def ratio(top: Work, bottom: Work, turns: int = 5) -> float:
+def ratio(top: Work, bottom: Work, turns: int = 9) -> float:
     """How many times longer the first takes."""
     first, second = seconds(top, bottom, turns=turns)
     return first / second
@@ -95,29 +95,27 @@ def against_the_reference() -> Iterator[Line]:
 
 
 def scaling() -> Iterator[Line]:
-    thetas = partial(hy.sweep, DEFAULTS, "theta", np.linspace(0, 1, 21), trials=40)
-    antennas = partial(hy.sweep, DEFAULTS, "n_e", range(1, 17), trials=3)
-    long, short = draws(10, n_fft=4096), draws(10, n_fft=1024)
-    yield Line(
-        "one draw against one Cholesky of order 128", ratio(draws(100), factorisations(100)), 12
-    )
-    yield Line("N_A = 256 against N_A = 10", ratio(draws(100, n_a=256), draws(100)), 2.5)
-    yield Line("N = 4096 against N = 1024, in time", ratio(long, short), 5)
+    # Both sides of a ratio run for about as long, so that a busy host slows them alike.
+    thetas = partial(hy.sweep, DEFAULTS, "theta", np.linspace(0, 1, 21), trials=20)
+    antennas = partial(hy.sweep, DEFAULTS, "n_e", range(1, 17), trials=2)
+    long, short = draws(5, n_fft=4096), draws(20, n_fft=1024)
+    full, hundred = hy.Scenario(eve="full_block"), draws(100)
+    one_draw = 10 * ratio(draws(40), factorisations(400), turns=25)
+    yield Line("one draw against one Cholesky of order 128", one_draw, 12)
+    yield Line("N_A = 256 against N_A = 10", ratio(draws(40, n_a=256), draws(40)), 2.5)
+    yield Line("N = 4096 against N = 1024, in time", 4 * ratio(long, short), 5)
     yield Line("the same, in memory", peak_bytes(long) / peak_bytes(short), 5)
-    yield Line("a 21-point θ sweep against 42 Choleskys", ratio(thetas, factorisations(42 * 40)), 1)
-    yield Line("the N_E curve to 16 against its last point", ratio(antennas, draws(3, n_e=16)), 1.5)
-    full = hy.Scenario(eve="full_block")
-    yield Line(
-        "the full-block receiver against the joint one", ratio(draws(40, full), draws(40)), 6
-    )
-    yield Line(
-        "the same at N_A = 256 against N_A = 64",
-        ratio(draws(20, full, n_a=256), draws(20, full, n_a=64)),
-        4,
-    )
-    yield Line("ten times the draws, in time", ratio(draws(1000), draws(100), turns=3), 11)
+    yield Line("a 21-point θ sweep against 42 Choleskys", ratio(thetas, factorisations(42 * 20)), 1)
+    yield Line("the N_E curve to 16 against its last point", ratio(antennas, draws(2, n_e=16)), 1.5)
+    ten_runs = ratio(draws(1000), lambda: [hundred() for _ in range(10)], turns=3)
+    yield Line("ten times the draws, in time", 10 * ten_runs, 11)
     extra = peak_bytes(draws(5000, n_fft=16)) - peak_bytes(draws(500, n_fft=16))
     yield Line("the same, in memory for each further draw", extra / 4500, 96, unit=" bytes")
+    yield Line(
+        "the full-block receiver against the joint", 4 * ratio(draws(10, full), draws(40)), 6
+    )
+    wide = ratio(draws(10, full, n_a=256), draws(10, full, n_a=64))
+    yield Line("the full-block receiver at N_A = 256 against 64", wide, 4)
 
 
 def five_g() -> Iterator[Line]:

@@ -28,6 +28,16 @@ class Task:
     watched: tuple[Scenario, ...]
     """The stopping rule compares their widest interval with Bob's highest rate among them."""
     others: tuple[Scenario, ...] = ()
+    preview: tuple[Scenario, ...] = ()
+    """A few of the watched ones to compute apart and first, if all together take long."""
+
+    @property
+    def plans(self) -> tuple[Plan, ...]:
+        """The work, in the order in which to start it."""
+        rest = dict.fromkeys(
+            each for each in self.watched + self.others if each not in self.preview
+        )
+        return (batches(self.preview) if self.preview else ()) + batches(tuple(rest))
 
 
 @dataclass(frozen=True)
@@ -90,7 +100,7 @@ def refine(
 ) -> Snapshot:
     """Work for about `seconds` towards `trials` draws, or towards the stopping rule."""
     work = Slice(seconds)
-    plans = {name: batches(tuple(dict.fromkeys(t.watched + t.others))) for name, t in tasks.items()}
+    plans = {name: task.plans for name, task in tasks.items()}
     runs = {name: [Run(plan, seed, cache) for plan in group] for name, group in plans.items()}
     every_run = [run for group in runs.values() for run in group]
 

@@ -18,7 +18,12 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CLASSROOM = "classroom.test"
 """A name for the loopback address that the browser does not trust, like a lecturer's laptop."""
-_FLAGS = [*_QUIET, f"--host-resolver-rules=MAP {CLASSROOM} 127.0.0.1", "--no-proxy-server"]
+_FLAGS = [
+    *_QUIET,
+    "--disable-gpu",
+    f"--host-resolver-rules=MAP {CLASSROOM} 127.0.0.1",
+    "--no-proxy-server",
+]
 
 
 def find_chromium() -> str | None:

@@ -26,6 +26,7 @@ _GRIDS: dict[str, tuple[float, ...]] = {
 }
 _THINNING = ((0.06, 19), (0.5, 10))
 """A curve that takes more than these seconds a draw gets only this many points, if that helps."""
+_PREVIEW_SECONDS, _PREVIEW_POINTS = 0.5, 5
 _CHECK_POINTS = 4
 CHECKED = ("prop5_eve", "prop6", "prop8")
 """Bounds stated at a θ or receiver of their own, which need exact values of their own."""
@@ -40,12 +41,13 @@ class Curve:
     bounds: tuple[dict[str, Bound], ...]
     checks: dict[str, dict[float, Scenario]]
     """For a bound stated away from the curve: what it does bound, at a few positions."""
+    preview: tuple[Scenario, ...]
 
     @property
     def task(self) -> Task:
         """Everything to simulate."""
         others = (scenario for check in self.checks.values() for scenario in check.values())
-        return Task(self.points, tuple(others))
+        return Task(self.points, tuple(others), self.preview)
 
     @property
     def values(self) -> Real:
@@ -89,7 +91,12 @@ def _curve(points: tuple[Scenario, ...], axis: str) -> Curve:
         if not set(stated) <= set(points) and (axis != "theta" or key == "prop5_eve"):
             middles = _spread(len(points), 2 * _CHECK_POINTS + 1)[1::2]
             checks[key] = {getattr(points[index], axis): stated[index] for index in middles}
-    return Curve(axis, points, claims, checks)
+    # A long line cannot be split, so a few points of their own give a first outline.
+    is_slow_line = seconds > _PREVIEW_SECONDS and len(points) > _THINNING[0][1]
+    preview = tuple(
+        points[index] for index in _spread(len(points), _PREVIEW_POINTS) if is_slow_line
+    )
+    return Curve(axis, points, claims, checks, preview)
 
 
 def _spread(count: int, wanted: int) -> list[int]:

@@ -10,7 +10,7 @@ from hybridan._arrays import Complex, Real, adjoint
 from hybridan.channels import frequency_response
 from hybridan.engine import full_block, temporal_noise
 from hybridan.engine.corners import Corners
-from hybridan.engine.linalg import subcarrier_blocks
+from hybridan.engine.linalg import eigenpairs, subcarrier_blocks
 from hybridan.scenario import Scenario
 
 
@@ -80,7 +80,7 @@ def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Pre
     gram = one_sided + adjoint(one_sided) - lags[0]  # [H_k; G_k] times its adjoint
 
     # Bob's filter and gains are the top eigenpairs of H_k H_k*.
-    gains, vectors = np.linalg.eigh(gram[:, :n_b, :n_b])
+    gains, vectors = eigenpairs(gram[:, :n_b, :n_b])
     gains, filters = gains[:, -n_s:], vectors[:, :, -n_s:]
     equalisers = filters / np.sqrt(gains)[:, None, :]
     streams = gram[:, n_b:, :n_b] @ equalisers  # G_k A_k
@@ -94,7 +94,7 @@ def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Pre
         whole = full_block.covariances(scenario, taps, filters, equalisers)
     elif Temporal.MATRIX in wanted:
         if scenario.spare_antennas:
-            matrix = temporal_noise.from_correlations(lags, filters)
+            matrix = temporal_noise.from_correlations(lags, one_sided, filters)
         else:
             matrix = temporal_noise.from_prefix(taps, filters)
         blocks = subcarrier_blocks(matrix)
@@ -110,6 +110,8 @@ def prepare(scenario: Scenario, h: Complex, g: Complex, wanted: Temporal) -> Pre
 def correlations(taps: Complex) -> Complex:
     """r(d) = Σ_l t_(l+d) t_l* for d = 0..ν. After this step, no cost grows with N_A."""
     count, antennas, n_a = taps.shape
-    rows = taps.transpose(1, 0, 2).reshape(antennas, -1)
-    columns = adjoint(rows)
-    return np.stack([rows[:, d * n_a :] @ columns[: (count - d) * n_a] for d in range(count)])
+    rows = np.zeros((antennas, 2 * count - 1, n_a), dtype=complex)
+    rows[:, :count] = taps.transpose(1, 0, 2)
+    shape, (down, later, across) = (count, antennas, count * n_a), rows.strides
+    delayed = np.ndarray(shape, complex, rows, strides=(later, down, across))  # a view for each d
+    return delayed @ adjoint(delayed[0])

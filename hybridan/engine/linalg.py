@@ -16,6 +16,18 @@ def cholesky_transposed(matrix: Complex) -> Complex:
     return factor
 
 
+def eigenpairs(matrices: Complex) -> tuple[Real, Complex]:
+    """`np.linalg.eigh`, with a closed form for 2 × 2, the usual case, which is much faster."""
+    if matrices.shape[-1] != 2:
+        return np.linalg.eigh(matrices)
+    first, last, coupling = matrices[:, 0, 0].real, matrices[:, 1, 1].real, matrices[:, 1, 0]
+    middle, half_gap, strength = (first + last) / 2, (first - last) / 2, abs(coupling)
+    radius, turn = np.hypot(half_gap, strength), np.arctan2(strength, half_gap) / 2
+    cos, sin, phase = np.cos(turn), np.sin(turn), np.exp(1j * np.angle(coupling))
+    vectors = np.array([[-sin, cos], [cos * phase, sin * phase]]).transpose(2, 0, 1)
+    return np.array([middle - radius, middle + radius]).T, vectors
+
+
 def log_pivots(factors: Complex) -> Real:
     """From Cholesky factors, the terms whose partial sums are the logs of the leading minors."""
     return 2 * np.log(factors.diagonal(axis1=-2, axis2=-1).real)

@@ -7,6 +7,7 @@ Both functions take Bob's filters C_k as [subcarrier, antenna, stream], and retu
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import circulant, qr, solve_triangular
 from scipy.linalg.blas import zherk, ztrsm
 
@@ -15,11 +16,12 @@ from hybridan.channels import frequency_response
 from hybridan.engine.linalg import cholesky_transposed, subcarrier_blocks
 
 
-def from_correlations(lags: Complex, filters: Complex) -> Complex:
+def from_correlations(lags: Complex, one_sided: Complex, filters: Complex) -> Complex:
     """EE* as the Schur complement W_EE - W_EB W_BB⁻¹ W_BE.
 
     W is the Gram matrix of the map from Alice's samples to Bob's filtered subcarriers and to
-    Eve's. Its blocks have a closed form in the correlations `lags` of the stacked taps.
+    Eve's. Its blocks have a closed form in the correlations `lags` of the stacked taps, and in
+    their transform `one_sided`.
     """
     n, n_b, n_s = filters.shape
     n_e = lags.shape[1] - n_b
@@ -32,7 +34,6 @@ def from_correlations(lags: Complex, filters: Complex) -> Complex:
     diagonal = mix @ (tapered + adjoint(tapered) - lags[0]) @ adjoint(mix)
 
     # Off it, W[k,l] = (Φ_k - Φ_l) / (N (1 - ω^(k-l))), whose numerators are one thin product.
-    one_sided = frequency_response(lags, n)
     skew = mix @ (one_sided - adjoint(one_sided))
     left = np.concatenate([skew, mix], axis=2).transpose(1, 0, 2)
     right = np.concatenate([mix, skew], axis=2).transpose(1, 0, 2).conj()
@@ -50,7 +51,7 @@ def from_correlations(lags: Complex, filters: Complex) -> Complex:
     # These work in place on the transposes, which are in the memory order of BLAS.
     heard = ztrsm(1, factor, part(bob, eve).T, side=1, lower=1, trans_a=2, overwrite_b=1)
     covariance = zherk(-1, heard, 1, part(eve, eve).T, lower=1, overwrite_c=1).T
-    np.copyto(covariance, adjoint(covariance), where=np.tri(n * n_e, k=-1, dtype=bool))
+    np.copyto(covariance, adjoint(covariance), where=_below_diagonal(n * n_e))
     return covariance.reshape(n_e, n, n_e, n)
 
 
@@ -78,6 +79,11 @@ def from_prefix(taps: Complex, filters: Complex) -> Complex:
     _, factor = qr(np.vstack([prefix, samples]), mode="raw", check_finite=False)
     root = solve_triangular(factor, at_eve.T, trans="T", check_finite=False).T  # E
     return (root @ adjoint(root)).reshape(n_e, n, n_e, n)
+
+
+@lru_cache(maxsize=2)
+def _below_diagonal(order: int) -> NDArray[np.bool_]:
+    return np.tri(order, k=-1, dtype=bool)
 
 
 @lru_cache(maxsize=2)

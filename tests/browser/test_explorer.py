@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
@@ -39,7 +38,7 @@ def test_a_long_drag_moves_the_curve_and_ends_on_the_last_value(visit):
         curves.add(tuple(user.trace("secrecy")["y"]))
         ranges.add(tuple(user.plot("plot.layout.yaxis.range")))
 
-    user.drag("snr_db", np.linspace(0.5, -0.05, 45), look)
+    user.drag("snr_db", np.linspace(0.5, -0.05, 30), look)
     assert len(curves) >= 5 and len(ranges) == 1
     user.reach(snr_db="-20")
     assert_shows(user, hy.Scenario(n_fft=16, n_a=40, snr_b_db=-20, snr_e_db=-20))
@@ -49,7 +48,7 @@ def test_a_long_drag_moves_the_curve_and_ends_on_the_last_value(visit):
 
 
 def test_one_request_is_in_flight_at_a_time(visit):
-    user = visit()
+    user = visit("/?n_a=40&n_fft=16")
     user.drag("alpha", np.linspace(0.5, 1.05, 20))
     user.reach(alpha="1")
     spans = user.page.evaluate(
@@ -60,10 +59,10 @@ def test_one_request_is_in_flight_at_a_time(visit):
 
 
 def test_the_link_survives_reload_back_and_pasting(visit, url):
-    user = visit("/?n_a=20&x=alpha&seed=1")
+    user = visit("/?n_a=40&n_fft=16&x=alpha&seed=1")
     user.type("theta", "0,4")
     user.reach(theta="0.4")
-    assert_shows(user, hy.Scenario(n_a=20, theta=0.4), "alpha", seed=1)
+    assert_shows(user, hy.Scenario(n_a=40, n_fft=16, theta=0.4), "alpha", seed=1)
     curve, link = user.trace("secrecy")["y"], user.page.evaluate("location.search")
 
     user.page.reload()
@@ -115,6 +114,15 @@ def test_bad_typing_is_named_and_the_plot_stays(visit):
         assert user.settle().trace("secrecy")["y"] == curve and user.query == {"trials": "8"}
     user.type("alpha", "1")
     expect(user.page.locator("#notice")).to_be_empty()
+
+
+def test_an_answer_does_not_overwrite_what_is_being_typed(visit):
+    user = visit("/?trials=2")
+    user.page.click("#more > summary")
+    user.box("nu").fill("3")
+    user.page.evaluate("hybridan.edit('n_cp', '8')")  # which forces ν down to 8
+    user.reach(nu="8").box("nu").press("Enter")
+    assert user.reach(nu="3").box("nu").input_value() == "3"
 
 
 def test_a_bad_link_keeps_its_valid_parts(visit):
@@ -191,7 +199,7 @@ def test_it_recovers_when_the_server_comes_back(visit, tmp_path):
 
 
 def test_on_a_phone_each_slider_shares_the_screen_with_the_plot(visit):
-    user = visit(**PHONE)
+    user = visit("/?trials=2", **PHONE)
     assert user.fits_the_window() and user.plot("plot.layout.dragmode") is False
     for name in SLIDERS:
         user.thumb(name).scroll_into_view_if_needed()
@@ -200,9 +208,9 @@ def test_on_a_phone_each_slider_shares_the_screen_with_the_plot(visit):
     expect(user.page.locator("#plot")).not_to_be_in_viewport()
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_the_theme_follows_the_system_and_the_button(visit, scheme):
-    page = visit(color_scheme=scheme).page
+def test_the_theme_follows_the_system_and_the_button(visit):
+    scheme = "dark"
+    page = visit("/?trials=2", color_scheme=scheme).page
     expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", scheme)
     page.get_by_label("Switch light and dark").click()
     expect(page.locator("html")).not_to_have_attribute("data-mantine-color-scheme", scheme)

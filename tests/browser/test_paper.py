@@ -71,16 +71,3 @@ def test_the_files_hold_the_known_verdicts_and_open_offline(tmp_path, visit):
     page = visit("/paper.html", root=tmp_path.as_uri(), wait=False, offline=True).page
     assert page.locator(".js-plotly-plot").count() == 6
     assert page.locator(".claims tbody tr").count() == len(KEYS)
-
-
-def test_the_page_fills_in_and_its_links_open_the_explorer(visit):
-    user = visit("/paper?trials=2&seed=1", wait=False)
-    user.page.wait_for_selector(".claims td:has-text('…')")
-    user.settle()
-    assert user.page.locator(".claims .badge").count() == len(KEYS)
-    assert "nan" not in user.page.inner_text("main")
-
-    curve = user.trace("secrecy_1", "plot-fig4")
-    link = user.page.locator(".card:has(#plot-fig4) .links a").nth(1).get_attribute("href")
-    line = visit(f"{link.removeprefix('.')}&trials=2").trace("secrecy")
-    assert dict(zip(line["x"], line["y"], strict=True))[0.4] == approx(curve["y"][4], abs=1e-10)

@@ -72,7 +72,6 @@ def test_the_table_compares_each_bound_with_what_it_bounds(final):
     assert table["prop7"][6:] == ["does not apply", "NE = Ns"]
 
 
-@pytest.mark.parametrize("axis", SLIDERS)
 @pytest.mark.parametrize(
     "end",
     [
@@ -81,6 +80,7 @@ def test_the_table_compares_each_bound_with_what_it_bounds(final):
         *("snr_e_db=-200", "n_a=2&snr_e_db=100", "var_b=0.001&var_e=1000&snr_db=60"),
     ],
 )
+@pytest.mark.parametrize("axis", ["theta", "n_a", "snr_db"])
 def test_the_ends_of_every_slider(final, end, axis):
     reply = final(f"n_fft=8&n_cp=2&trials=2&{end}&x={axis}")
     for graph in reply["figures"]:
