@@ -8,7 +8,7 @@
 
   const TIMEOUT_MS = 30000;
   const RETRY_MS = 1000;
-  const REDRAW_MS = 500; // between two refinements on screen: drawing costs more than computing
+  const REDRAW_MS = 600; // between two refinements on screen: drawing costs more than computing
   const DIM_MS = 300; // before old results dim, so that a quick answer does not flicker
   const ui = (window.hybridan ??= {});
 

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const OTHERS_MS = 900; // between two redraws of all but the main plot, until the last answer
+  const OTHERS_MS = 1600; // between two redraws of all but the main plot, until the last answer
   const PRESENT_SCALE = 1.7;
   const CONFIG = {
     displaylogo: false,
@@ -96,7 +96,7 @@
     if (!old) return true;
     if (!answer.current) return false;
     if (index === 0 || answer.done || (old.query !== answer.query && !ui.drag.on)) return true;
-    return performance.now() - old.at > (ui.drag.on ? OTHERS_MS / 2 : OTHERS_MS);
+    return performance.now() - old.at > (ui.drag.on ? OTHERS_MS / 3 : OTHERS_MS);
   }
 
   ui.plots = {

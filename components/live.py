@@ -27,7 +27,7 @@ from hybridan.link import KEYS
 logger = logging.getLogger(__name__)
 
 FIRST_SLICE_SECONDS = 0.02
-REFINING_SLICE_SECONDS = 0.12
+REFINING_SLICE_SECONDS = 0.14
 _MOST_NOTICES = 6
 
 
