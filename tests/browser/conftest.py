@@ -1,7 +1,10 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.driver import Driver
 from tests.harness import chromium, serve
+
+expect.set_options(timeout=90_000)  # no test is about speed, and a shared machine can be slow
 
 
 @pytest.fixture(scope="session")

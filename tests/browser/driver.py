@@ -23,12 +23,21 @@ class Driver:
 
     def reach(self, **expected):
         """Wait until the link holds these values and the page is done."""
+        self._await_link(expected)
+        return self.settle()
+
+    def reach_roughly(self, **expected):
+        """The same with four draws, for tests that are not about the stopping rule."""
+        self._await_link(expected)
+        self.page.evaluate("hybridan.edit('trials', 4)")
+        return self.reach(**expected, trials="4")
+
+    def _await_link(self, expected):
         self.page.wait_for_function(
             """(expected) => Object.entries(expected).every(
                 ([name, text]) => new URLSearchParams(location.search).get(name) === text)""",
             arg=expected,
         )
-        return self.settle()
 
     @property
     def query(self):

@@ -113,13 +113,15 @@ def test_text_from_a_link_stays_text(visit):
 
 
 def test_the_extensions_sit_behind_more_settings(visit):
-    user = visit("/?n_a=40&n_fft=8&n_cp=8&nu=8")
+    user = visit("/?n_a=40&n_fft=8&n_cp=8&nu=8&trials=2")
     expect(user.box("csi_error")).to_be_hidden()
     user.type("csi_error", "0,05")
     user.choose("count_cp_power", '"1"')
     user.choose("profile", "exponential")
     user.page.get_by_label("Plot against the antenna correlation").click()
-    line = user.reach(csi_error="0.05", count_cp_power="1", x="correlation").trace("secrecy")
+    line = user.reach_roughly(csi_error="0.05", count_cp_power="1", x="correlation").trace(
+        "secrecy"
+    )
     fields = {"csi_error": 0.05, "count_cp_power": True, "profile": "exponential"}
     scenario = hy.Scenario(n_a=40, n_fft=8, n_cp=8, nu=8, **fields)
     assert line["y"] == approx(

@@ -40,7 +40,7 @@ def test_a_long_drag_moves_the_curve_and_ends_on_the_last_value(visit):
 
     user.drag("snr_db", np.linspace(0.5, -0.05, 30), look)
     assert len(curves) >= 5 and len(ranges) == 1
-    user.reach(snr_db="-20")
+    user.reach_roughly(snr_db="-20")
     assert_shows(user, hy.Scenario(n_fft=16, n_a=40, snr_b_db=-20, snr_e_db=-20))
     assert user.box("snr_db").input_value() == "-20"
     assert user.plot("plot.layout.yaxis.range[1]") < 1  # it fits again once the drag is over
@@ -80,18 +80,18 @@ def test_every_slider_can_be_the_axis_and_answers_the_keyboard(visit):
     for axis, value in zip(SLIDERS, (0.51, 0.51, 41, 3, 21), strict=True):
         user.choose("x", axis)
         user.thumb(axis).press("ArrowRight")
-        user.reach(**{axis: str(value)}, x=None if axis == "theta" else axis)
+        user.reach_roughly(**{axis: str(value)}, x=None if axis == "theta" else axis)
         scenario = scenario.at(axis, value)
         assert_shows(user, scenario, axis)
 
 
 def test_more_settings(visit):
-    user = visit("/?n_a=40")
+    user = visit("/?n_a=40&trials=2")
     typed = {"n_b": 3, "n_s": 3, "n_fft": 32, "n_cp": 10, "nu": 8, "var_b": 2, "var_e": 0.5}
     for name, value in (typed | {"eve_offset_db": -3, "seed": 7}).items():
         user.type(name, str(value))
     user.choose("eve", "per_subcarrier")
-    user.reach(eve="per_subcarrier", seed="7")
+    user.reach_roughly(eve="per_subcarrier", seed="7")
     assert_shows(user, hy.Scenario(**typed, n_a=40, snr_e_db=17, eve="per_subcarrier"), seed=7)
 
 
@@ -121,8 +121,8 @@ def test_an_answer_does_not_overwrite_what_is_being_typed(visit):
     user.page.click("#more > summary")
     user.box("nu").fill("3")
     user.page.evaluate("hybridan.edit('n_cp', '8')")  # which forces ν down to 8
-    user.reach(nu="8").box("nu").press("Enter")
-    assert user.reach(nu="3").box("nu").input_value() == "3"
+    user.reach_roughly(nu="8").box("nu").press("Enter")
+    assert user.reach_roughly(nu="3").box("nu").input_value() == "3"
 
 
 def test_a_bad_link_keeps_its_valid_parts(visit):
@@ -143,7 +143,7 @@ def test_a_forced_change_is_announced_and_undone_within_the_drag(visit):
         notices.append(user.page.inner_text("#notice"))
 
     user.drag("n_a", [-0.05, -0.06, -0.07, 1.05], look)
-    user.reach(n_a="128", n_s=None)
+    user.reach_roughly(n_a="128", n_s=None)
     assert any("n_s" in notice and "lowered to 1" in notice for notice in notices)
 
 
@@ -164,9 +164,9 @@ def test_refining_further_keeps_the_zoom_and_goes_into_the_link(visit):
 
 
 def test_a_reset_fits_the_curve_that_is_on_screen(visit):
-    user = visit("/?n_fft=16&n_a=40")
+    user = visit("/?n_fft=16&n_a=40&trials=2")
     user.type("snr_db", "60")
-    fitted = user.reach(snr_db="60").plot("plot.layout.yaxis.range")
+    fitted = user.reach_roughly(snr_db="60").plot("plot.layout.yaxis.range")
     area = user.page.locator("#plot .nsewdrag").bounding_box()
     user.page.mouse.move(area["x"] + 100, area["y"] + 80)
     user.page.mouse.down()
@@ -183,7 +183,7 @@ def test_sixteen_antennas_at_eve_still_refine(visit):
     user.page.wait_for_function("document.querySelector('#status')?.dataset.trials > 2")
     assert np.isfinite(user.trace("secrecy")["y"]).all()
     user.type("n_e", "2")
-    assert_shows(user.reach(n_e=None), hy.Scenario())
+    assert_shows(user.reach_roughly(n_e=None), hy.Scenario())
 
 
 def test_it_recovers_when_the_server_comes_back(visit, tmp_path):
@@ -194,7 +194,7 @@ def test_it_recovers_when_the_server_comes_back(visit, tmp_path):
     user.settle("error")
     assert user.trace("secrecy")
     with serve(tmp_path, port):
-        assert_shows(user.reach(n_a="20"), hy.Scenario(n_a=20))
+        assert_shows(user.reach_roughly(n_a="20"), hy.Scenario(n_a=20))
     user.errors[:] = [error for error in user.errors if "ERR_CONNECTION" not in error]
 
 

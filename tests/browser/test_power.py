@@ -5,18 +5,19 @@ from pytest import approx
 
 import hybridan as hy
 from hybridan.cli import main
+from hybridan.results import with_interval
 
 SMALL = "n_a=40&n_fft=8&n_cp=8&nu=8"
 
 
 def test_a_click_on_the_map_sets_the_sliders_and_the_explorer_shares_them(visit):
-    user = visit(f"/power?{SMALL}")
+    user = visit(f"/power?{SMALL}&trials=2")
     area = user.page.locator("#plot .nsewdrag").bounding_box()
     spot = area["x"] + 0.27 * area["width"], area["y"] + 0.67 * area["height"]
     user.page.mouse.move(*spot, steps=3)
     user.page.wait_for_timeout(200)
     user.page.mouse.click(*spot)
-    user.reach(theta="0.27", alpha="0.33")
+    user.reach_roughly(theta="0.27", alpha="0.33")
     assert user.thumb("theta").get_attribute("aria-valuenow") == "0.27"
     assert user.trace("current")["y"] == [0.33]
 
@@ -32,7 +33,7 @@ def test_a_click_on_the_map_sets_the_sliders_and_the_explorer_shares_them(visit)
     found = json.loads(CliRunner().invoke(main, arguments).stdout)
     assert user.trace("optimum")["x"] == [found["theta"]]
     shown = user.page.inner_text("#rate-secrecy")
-    assert shown == "{mean:.3f} ± {ci95:.3f}".format(**found["secrecy"])
+    assert shown == with_interval(**found["secrecy"])
 
     user.page.get_by_role("link", name="Explorer").click()
     user.page.wait_for_selector("#bounds tr")
