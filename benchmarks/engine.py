@@ -100,7 +100,7 @@ def scaling() -> Iterator[Line]:
     antennas = partial(hy.sweep, DEFAULTS, "n_e", range(1, 17), trials=2)
     long, short = draws(5, n_fft=4096), draws(20, n_fft=1024)
     full, hundred = hy.Scenario(eve="full_block"), draws(100)
-    one_draw = 10 * ratio(draws(40), factorisations(400), turns=25)
+    one_draw = 10 * ratio(draws(20), factorisations(200), turns=100)
     yield Line("one draw against one Cholesky of order 128", one_draw, 12)
     yield Line("N_A = 256 against N_A = 10", ratio(draws(40, n_a=256), draws(40)), 2.5)
     yield Line("N = 4096 against N = 1024, in time", 4 * ratio(long, short), 5)

@@ -1,7 +1,7 @@
 """Hermitian matrices, with no more copying or checking than the engine needs."""
 
 import numpy as np
-from scipy.linalg.lapack import dpttrf, zhetrd, zpotrf
+from scipy.linalg.lapack import dpttrf, zhetrd, zpotrf, zpotrs
 
 from hybridan._arrays import Complex, Real
 
@@ -14,6 +14,11 @@ def cholesky_transposed(matrix: Complex) -> Complex:
     if failed:
         raise np.linalg.LinAlgError("a covariance is not positive definite")
     return factor
+
+
+def solve_positive(matrix: Complex, columns: Complex) -> Complex:
+    """matrix⁻¹ times the columns, for a positive definite matrix. Destroys `matrix`."""
+    return zpotrs(cholesky_transposed(matrix), columns.conj(), lower=1)[0].conj()
 
 
 def eigenpairs(matrices: Complex) -> tuple[Real, Complex]:

@@ -7,13 +7,11 @@ Both functions take Bob's filters C_k as [subcarrier, antenna, stream], and retu
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import circulant, qr, solve_triangular
-from scipy.linalg.blas import zherk, ztrsm
 
 from hybridan._arrays import Complex, adjoint
 from hybridan.channels import frequency_response
-from hybridan.engine.linalg import cholesky_transposed, subcarrier_blocks
+from hybridan.engine.linalg import solve_positive, subcarrier_blocks
 
 
 def from_correlations(lags: Complex, one_sided: Complex, filters: Complex) -> Complex:
@@ -21,38 +19,42 @@ def from_correlations(lags: Complex, one_sided: Complex, filters: Complex) -> Co
 
     W is the Gram matrix of the map from Alice's samples to Bob's filtered subcarriers and to
     Eve's. Its blocks have a closed form in the correlations `lags` of the stacked taps, and in
-    their transform `one_sided`.
+    their transform `one_sided`. Off the diagonal that form is a thin product times a Cauchy kernel.
+    A Schur complement keeps such a form, so Bob is eliminated from the thin factors alone.
     """
     n, n_b, n_s = filters.shape
-    n_e = lags.shape[1] - n_b
-    mix = np.zeros((n, n_s + n_e, n_b + n_e), dtype=complex)  # J_k = blkdiag(C_k*, I)
+    antennas = lags.shape[1]
+    n_e, width, bobs = antennas - n_b, 2 * antennas, n * n_s
+    mix = np.zeros((n, n_s + n_e, antennas), dtype=complex)  # J_k = blkdiag(C_k*, I)
     mix[:, :n_s, :n_b] = adjoint(filters)
     mix[:, n_s:, n_b:] = np.eye(n_e)
 
-    # On the diagonal, W[k,k] = Σ_d (1 - |d|/N) r(d) ω^(kd).
-    tapered = frequency_response(lags * (1 - np.arange(len(lags)) / n)[:, None, None], n)
-    diagonal = mix @ (tapered + adjoint(tapered) - lags[0]) @ adjoint(mix)
-
-    # Off it, W[k,l] = (Φ_k - Φ_l) / (N (1 - ω^(k-l))), whose numerators are one thin product.
+    # W[k,l] = (Φ_k - Φ_l) / (N (1 - ω^(k-l))) for k ≠ l, and Σ_l W[k,l] = Σ_(0≤d<N) r(d) ω^(kd).
     skew = mix @ (one_sided - adjoint(one_sided))
-    left = np.concatenate([skew, mix], axis=2).transpose(1, 0, 2)
-    right = np.concatenate([mix, skew], axis=2).transpose(1, 0, 2).conj()
+    sums = mix @ (one_sided - lags[n:].sum(axis=0))[:, :, n_b:]
+    turns = _turns(n)[:, None, None]
+    thin = np.concatenate([skew, mix, mix * turns, skew * turns, sums], axis=2).transpose(1, 0, 2)
+    thin = thin.reshape(-1, thin.shape[2])
 
-    def part(rows: slice, columns: slice) -> Complex:
-        width = left.shape[2]
-        matrix = left[rows].reshape(-1, width) @ right[columns].reshape(-1, width).T
-        blocks = matrix.reshape(len(left[rows]), n, -1, n)
-        blocks *= _cauchy_kernel(n)[:, None, :]
-        subcarrier_blocks(blocks)[...] = diagonal[:, rows, columns]
+    def cauchy_like(rows: Complex, columns: Complex) -> Complex:
+        """As [antenna, subcarrier, antenna, subcarrier], with zeros for its diagonal blocks."""
+        right = columns[:, width : 2 * width].reshape(-1, n, width).conj() * turns[:, 0]
+        matrix = (rows[:, :width] @ right.reshape(-1, width).T).reshape(-1, n, len(right), n)
+        matrix *= _cauchy_kernel(n)[:, None, :]
         return matrix
 
-    bob, eve = slice(n_s), slice(n_s, None)
-    factor = cholesky_transposed(part(bob, bob))
-    # These work in place on the transposes, which are in the memory order of BLAS.
-    heard = ztrsm(1, factor, part(bob, eve).T, side=1, lower=1, trans_a=2, overwrite_b=1)
-    covariance = zherk(-1, heard, 1, part(eve, eve).T, lower=1, overwrite_c=1).T
-    np.copyto(covariance, adjoint(covariance), where=_below_diagonal(n * n_e))
-    return covariance.reshape(n_e, n, n_e, n)
+    # Bob's columns of W, whose diagonal blocks are Σ_d (1 - |d|/N) r(d) ω^(kd).
+    tapered = frequency_response(lags * (1 - np.arange(len(lags)) / n)[:, None, None], n)
+    diagonal = mix @ (tapered + adjoint(tapered) - lags[0])[:, :, :n_b] @ filters
+    columns = cauchy_like(thin, thin[:bobs])
+    subcarrier_blocks(columns)[...] = diagonal
+    columns = columns.reshape(-1, bobs)
+
+    thin = thin[bobs:] - columns[bobs:] @ solve_positive(columns[:bobs], thin[:bobs])
+    covariance = cauchy_like(thin, thin)
+    own = thin[:, 2 * width :].reshape(n_e, n, n_e) - covariance.sum(axis=3)
+    subcarrier_blocks(covariance)[...] = own.transpose(1, 0, 2)
+    return covariance
 
 
 def from_prefix(taps: Complex, filters: Complex) -> Complex:
@@ -82,8 +84,9 @@ def from_prefix(taps: Complex, filters: Complex) -> Complex:
 
 
 @lru_cache(maxsize=2)
-def _below_diagonal(order: int) -> NDArray[np.bool_]:
-    return np.tri(order, k=-1, dtype=bool)
+def _turns(n: int) -> Complex:
+    """ω^(-k)."""
+    return np.exp(2j * np.pi * np.fft.fftfreq(n))
 
 
 @lru_cache(maxsize=2)
