@@ -7,7 +7,7 @@ run: .venv/runtime
 	$(BIN)/hybridan serve
 
 test: .venv/tools
-	$(BIN)/python -m tests.ensure_chromium
+	$(BIN)/python -m tests.ensure_tools
 	$(BIN)/pytest --numprocesses=2 --dist=worksteal
 
 lint: .venv/tools
@@ -16,7 +16,7 @@ lint: .venv/tools
 	$(BIN)/mypy
 
 bench: .venv/tools
-	$(BIN)/python -m tests.ensure_chromium
+	$(BIN)/python -m tests.ensure_tools
 	$(BIN)/python -m benchmarks.engine
 	$(BIN)/python -m benchmarks.browser
 

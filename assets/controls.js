@@ -18,16 +18,29 @@
     if (box && !beingTyped && !asLaidOut) set({ box: name }, { value: text });
   }
 
+  function report(name, text) {
+    if (inputs[name] === text) return; // our own write
+    inputs[name] = text;
+    ui.edit(name, text); // first, so that the server works while the box is redrawn
+    write(name, text);
+  }
+
+  // Sliders are read from the page, because a Dash callback would tell of a move 30 ms later.
+  let held = null;
+  const hold = ({ target }) => (held = target.closest?.(".mantine-Slider-root"));
+  for (const event of ["pointerdown", "keydown"]) document.addEventListener(event, hold, true);
+  new MutationObserver((records) => {
+    const thumb = records.find(({ target }) => held?.contains(target))?.target;
+    if (!thumb) return;
+    const name = thumb.closest(".control").id.replace("control-", "");
+    const text = thumb.getAttribute("aria-valuenow");
+    if (Number(text) !== Number(inputs[name])) report(name, text);
+  }).observe(document, { subtree: true, attributeFilter: ["aria-valuenow"] });
+
   ui.controls = {
-    moved() {
+    chosen() {
       for (const { id, value } of context().inputs_list[0]) {
-        const text = String(value);
-        const touched = fired().includes(JSON.stringify({ control: id.control, kind: id.kind }));
-        // Dash also reports our own writes.
-        if (!touched || inputs[id.control] === text) continue;
-        inputs[id.control] = text;
-        ui.edit(id.control, text); // first, so that the server works while the box is redrawn
-        write(id.control, text);
+        if (fired().includes(JSON.stringify({ control: id.control, kind: id.kind }))) report(id.control, value);
       }
     },
 
@@ -46,7 +59,8 @@
         write(name, text);
         if (inputs[name] === text) continue;
         inputs[name] = text;
-        if (row.querySelector("[role=slider]")) {
+        const thumb = row.querySelector("[role=slider]");
+        if (thumb && thumb.getAttribute("aria-valuenow") !== text) {
           set({ control: name, kind: "slider" }, { value: Number(text) });
         } else if (row.querySelector("[role=radiogroup]")) {
           set({ control: name, kind: "choice" }, { value: text });

@@ -8,6 +8,7 @@
 
   const TIMEOUT_MS = 30000;
   const RETRY_MS = 1000;
+  const WAITS_MS = [150, 300, 600, 1200]; // after a busy server's first, second... request to wait
   const REDRAW_MS = 600; // between two refinements on screen: drawing costs more than computing
   const DIM_MS = 300; // before old results dim, so that a quick answer does not flicker
   const ui = (window.hybridan ??= {});
@@ -18,6 +19,9 @@
   let edition = 0; // counts edits, to tell a current answer from an old one
   let loaded = 0; // the first edition of this entry in the history
   let latest = null; // the last answer, with its edition
+  let replied = 0; // the edition of the last reply, which may have held no answer
+  let waits = 0;
+  let wake = () => {};
   let running = false;
   let shownAt = 0;
   let dimming = null;
@@ -46,6 +50,8 @@
     edition += 1;
     ui.screen.status("computing");
     dimming ??= setTimeout(() => document.body.classList.add("stale"), DIM_MS);
+    waits = 0;
+    wake();
     run();
   }
 
@@ -53,36 +59,61 @@
     if (running || !page) return;
     running = true;
     while (latest?.edition !== edition || !(latest.done || latest.error || document.hidden)) {
-      const asked = edition;
-      const refining = latest?.edition === asked;
-      try {
-        latest = { ...(await ask(refining)), edition: asked };
-      } catch {
-        ui.screen.status("error", { status: "No answer from the server. Trying again…" });
-        await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-        continue;
-      }
-      show(latest, !refining); // not awaited: the server works on while this is drawn
+      await exchange(edition);
     }
     running = false;
   }
 
-  async function ask(refining) {
-    const response = await fetch(`${page.root}_slice`, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ page: page.path, query: base, changes, refining }),
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    });
-    return response.json();
+  async function exchange(asked) {
+    const last = latest?.edition === asked ? latest : null;
+    const reply = await ask(last?.stamp ?? (replied === asked ? 0 : null), last?.current ?? false);
+    if (!reply) {
+      ui.screen.status("error", { status: "No answer from the server. Trying again…" });
+      waits = WAITS_MS.length;
+      return pause(RETRY_MS);
+    }
+    const { notices = [], answer = reply.error && reply, wait } = reply;
+    if (!last && asked >= loaded && (replied !== asked || answer?.notices?.length)) {
+      ui.screen.notify([...notices, ...(answer?.notices ?? [])]);
+    }
+    replied = asked;
+    // Not awaited: the server works on while this is drawn.
+    if (answer) show((latest = { ...answer, edition: asked }), !last || waits > 1);
+    if (!wait) waits = 0;
+    else if (asked === edition) await standBy();
   }
 
-  async function show(answer, first) {
+  function standBy() {
+    if (waits > 1 && latest?.edition !== edition) ui.screen.status("computing", { status: "The server is busy…" });
+    else if (waits > 1) show({ ...latest, status: `${latest.status} · server busy` }, true);
+    const longest = WAITS_MS[Math.min(waits++, WAITS_MS.length - 1)];
+    return pause(longest * (1 - Math.random() / 2)); // at random, so that a class falls out of step
+  }
+
+  /* An edit ends it at once. */
+  function pause(milliseconds) {
+    return new Promise((resolve) => setTimeout((wake = resolve), milliseconds));
+  }
+
+  /* Null if the server is away, or a proxy answers in its place. */
+  function ask(seen, refining) {
+    const request = {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({ page: page.path, query: base, changes, seen, refining }),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    };
+    return fetch(`${page.root}_slice`, request)
+      .then((response) => response.json())
+      .then((reply) => ("answer" in reply || reply.error ? reply : null))
+      .catch(() => null);
+  }
+
+  async function show(answer, atOnce) {
     if (answer.edition < loaded) return;
     if (answer.error) return ui.screen.status("error", { status: answer.error });
-    if (!first && !answer.done && !dimming && performance.now() - shownAt < REDRAW_MS) return;
+    if (!atOnce && !answer.done && !dimming && performance.now() - shownAt < REDRAW_MS) return;
     shownAt = performance.now();
-    if (first) ui.screen.notify(answer.notices);
     ui.screen.address(page.root + page.path, answer.query);
     if (answer.edition === edition) ui.controls.show(answer.values);
     ui.screen.arrange(answer.values);
@@ -124,7 +155,7 @@
       load();
       return window.dash_clientside.no_update;
     },
-    moved: () => ui.controls.moved(),
+    chosen: () => ui.controls.chosen(),
     typed: () => ui.controls.typed(),
   };
 })();

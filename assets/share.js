@@ -12,7 +12,7 @@
 
   async function post(route, body, headers) {
     const response = await fetch(state.page.root + route, { method: "POST", body, headers });
-    if (!response.ok) throw new Error(await response.text());
+    if (!response.ok) throw new Error((await response.json().catch(() => ({}))).error ?? "No answer from the server.");
     return response;
   }
 

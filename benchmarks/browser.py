@@ -58,13 +58,17 @@ def summary(milliseconds: list[float]) -> str:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as cache, serve(Path(cache)) as url, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        serve(Path(cache)) as server,
+        chromium() as browser,
+    ):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         print("| from | slider | first exact curve | stopping rule met |\n|---|---|---|---|")
         for number, move in enumerate(MOVES + HEAVY_MOVES):
             words, query, slider, key = move
             until = "done" if move in MOVES else "first"
-            links = [f"{url}/?{query}&seed={100 * number + seed}" for seed in SEEDS]
+            links = [f"{server.url}/?{query}&seed={100 * number + seed}" for seed in SEEDS]
             runs = [time_move(page, link, slider, key, until) for link in links]
             done = summary([run["done"] for run in runs]) if move in MOVES else ""
             first = summary([run["first"] for run in runs])

@@ -10,6 +10,7 @@ from components.figures import Figure
 from hybridan.cache import Cache
 from hybridan.export import Row
 from hybridan.link import Link, Notice, names_a_scenario, read_link
+from hybridan.runs import Slice
 
 Fragments = dict[str, Any]
 """New contents for elements, by their ids: text and `dash.html` components only.
@@ -18,7 +19,11 @@ The gate builds these itself, because Dash's renderer needs longer for one table
 needs for a whole answer.
 """
 
-_LONGEST_QUERY = 4000
+LONGEST_QUERY = 4000
+_TOO_LONG = (
+    f"A link can hold at most {LONGEST_QUERY} characters, so this one was left aside. "
+    "The command line's --link has no such limit."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +69,8 @@ class Page:
     """Below the app's root, without slashes."""
     title: str
     layout: Callable[[Link], Component]
-    view: Callable[[Link, Cache, float], View]
-    """Works for about the given number of seconds, and returns the whole current estimate."""
+    view: Callable[[Link, Cache, Slice], View]
+    """Spends one slice, and returns the whole current estimate."""
     opening: Callable[[Link], str] | None = None
     """The query to start from when a link names no scenario, if not the defaults."""
     refines: bool = True
@@ -76,7 +81,9 @@ class Page:
 
     def read(self, query: str) -> tuple[Link, list[Notice]]:
         """The state that a query means on this page."""
-        query = query.removeprefix("?")[:_LONGEST_QUERY]
+        query = query.removeprefix("?")
+        if len(query) > LONGEST_QUERY:
+            return self.read("")[0], [Notice(_TOO_LONG)]
         link, notices = read_link(query)
         if self.opening and not names_a_scenario(query):
             link, _ = read_link(f"{self.opening(link)}&{query}")

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-import flask
 from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
-from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from components import live, share
 from components.controls import aria
 from components.page import Page
+from components.serving.delivery import PLOTLY
 from hybridan import __version__
 
 TAGLINE = "Alice hides her data from Eve with noise that cancels at Bob."
@@ -29,7 +28,7 @@ _THEME: Any = {"primaryColor": "indigo", "primaryShade": 7, "fontFamily": "syste
 def install(app: Dash, pages: Mapping[str, Page]) -> None:
     """Give the app its frame, and show whichever page the address names."""
     index = INDEX.replace("ICON", app.get_asset_url("icon.svg"))
-    app.index_string = index.replace("PLOTLY", _serve_plotly(app))
+    app.index_string = index.replace("PLOTLY", app.get_relative_path(f"/{PLOTLY}"))
     frame = [_header(app), html.Main(id="page"), _footer(), dcc.Location(id="location")]
     app.layout = dmc.MantineProvider(
         [*frame, live.toast(), share.dialog()], theme=_THEME, defaultColorScheme="auto"
@@ -42,7 +41,7 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
         State("location", "search"),
         prevent_initial_call=False,
     )
-    def show(pathname: object, search: object) -> tuple[list[Component], list[Component]]:
+    def show(pathname: str | None, search: str | None) -> tuple[list[Component], list[Component]]:
         root = app.get_relative_path("/")
         page = pages.get(f"{pathname}/".removeprefix(root).strip("/"))
         menu: list[Component] = [
@@ -57,21 +56,9 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
         if page is None:
             home = html.A("Go to the explorer.", href=root)
             return [html.P(["There is no page at this address. ", home], className="card")], menu
-        link, _ = page.read(search if isinstance(search, str) else "")  # the gate shows notices
+        link, _ = page.read(search or "")  # the gate shows notices
         opened = {"path": page.path, "title": f"{page.title} · hybridan", "root": root}
         return [page.layout(link), dcc.Store(id="opened", data=opened)], menu
-
-
-def _serve_plotly(app: Dash) -> str:
-    """Serve the plotly.js that comes with the plotly package, and give its address."""
-    name = f"_plotly-{get_plotlyjs_version()}.js"
-
-    @app.server.get(f"{app.config.routes_pathname_prefix}{name}")
-    def plotly_js() -> flask.Response:
-        forever = {"Cache-Control": "public, max-age=31536000, immutable"}
-        return flask.Response(get_plotlyjs(), mimetype="text/javascript", headers=forever)
-
-    return app.get_relative_path(f"/{name}")
 
 
 def _header(app: Dash) -> Component:

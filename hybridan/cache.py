@@ -1,35 +1,30 @@
 """A store for samples that processes share and restarts keep. Losing it only costs time."""
 
 import hashlib
-import logging
 import os
-import sqlite3
 import threading
-import zlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import cachetools
-import diskcache
 import numpy as np
 import platformdirs
 import scipy
-from diskcache.core import MODE_BINARY, MODE_RAW
 
 from hybridan._arrays import Real
+from hybridan.disk import Disk
 from hybridan.engine.memo import Memo
 from hybridan.parameters import Number
-
-logger = logging.getLogger(__name__)
 
 _SIZE = Number(
     name="HYBRIDAN_CACHE_MB", label="size of the cache", unit="MB", default=512, limits=(1, 10**7)
 )
-_MEMORY_BYTES = 64 * 2**20
+_MEMORY_BYTES = 32 * 2**20
 _CONCLUSIONS = 256
-_DISK_FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
+_CLAIM_SECONDS = 4  # after which the claim of a killed process lapses
 
 Folder = str | os.PathLike[str]
 
@@ -43,11 +38,9 @@ class Cache:
     """Samples on disk, with the latest also in memory so that work goes on if the disk fails."""
 
     def __init__(self, directory: Folder, megabytes: float = _SIZE.default) -> None:
-        self._directory, self._bytes = Path(directory), int(_SIZE.check(megabytes) * 2**20)
+        self._disk = Disk(Path(directory), int(_SIZE.check(megabytes) * 2**20))
         self._memory = cachetools.LRUCache[str, Real](_MEMORY_BYTES, lambda array: array.nbytes)
         self._lock = threading.Lock()
-        self._disk: diskcache.Cache | None = None
-        self._warned = False
         self._conclusions = cachetools.LRUCache[Hashable, Any](_CONCLUSIONS)
         self.memo = Memo()
 
@@ -62,12 +55,7 @@ class Cache:
         """The longest run of numbers stored under a key, flat. It is empty if there is none."""
         with self._lock:
             remembered = self._memory.get(key, np.empty(0))
-        try:
-            stored = _unseal(key, self._open().get(key))
-        except (*_DISK_FAULTS, ValueError) as fault:
-            self._warn(fault)
-            return remembered
-        return max(remembered, stored, key=len)
+        return max(remembered, np.frombuffer(self._disk.get(key), dtype="<f8"), key=len)
 
     def save(self, key: str, samples: Real, *, remember: bool = True) -> None:
         """Store numbers under a key, on disk and perhaps in memory too."""
@@ -75,10 +63,18 @@ class Cache:
         if remember and flat.nbytes <= _MEMORY_BYTES:
             with self._lock:
                 self._memory[key] = flat
+        self._disk.set(key, flat.astype("<f8", copy=False).tobytes())
+
+    @contextmanager
+    def claim(self, *work: object) -> Iterator[bool]:
+        """Tell other processes that this one is doing some work. False if one of them is."""
+        key = cache_key("claim", *work)
+        is_ours = self._disk.claim(key, _CLAIM_SECONDS)
         try:
-            self._open().set(key, _seal(key, flat))
-        except _DISK_FAULTS as fault:
-            self._warn(fault)
+            yield is_ours
+        finally:
+            if is_ours:
+                self._disk.release(key)
 
     def recall(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         """Something worked out from samples, which this process keeps for a while."""
@@ -89,23 +85,6 @@ class Cache:
             with self._lock:
                 self._conclusions[key] = result
         return result
-
-    def _open(self) -> diskcache.Cache:
-        with self._lock:
-            if self._disk is None:
-                self._disk = diskcache.Cache(
-                    self._directory, timeout=2, disk=_BytesOnly, size_limit=self._bytes
-                )
-            return self._disk
-
-    def _warn(self, fault: Exception) -> None:
-        if not self._warned:
-            self._warned = True
-            logger.warning(
-                "The cache in %s is not working (%s). Results stay right, but take longer.",
-                self._directory,
-                fault,
-            )
 
 
 def cache_key(*parts: object) -> str:
@@ -122,34 +101,3 @@ def source_digest() -> str:
         if "_app" not in path.relative_to(package).parts:
             digest.update(path.read_text("utf-8").encode())
     return digest.hexdigest()
-
-
-class _BytesOnly(diskcache.Disk):
-    """diskcache unpickles any row that claims to be a pickle (CVE-2025-69872). This never does."""
-
-    def get(self, key: Any, raw: bool) -> Any:
-        if not raw:
-            raise ValueError("a key is pickled")
-        return super().get(key, raw)
-
-    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
-        if mode not in (MODE_RAW, MODE_BINARY):
-            raise ValueError("an entry is not plain bytes")
-        return super().fetch(mode, filename, value, read)
-
-
-def _seal(key: str, numbers: Real) -> bytes:
-    payload = numbers.astype("<f8", copy=False).tobytes()
-    return _checksum(key, payload) + payload
-
-
-def _unseal(key: str, entry: object) -> Real:
-    if entry is None:
-        return np.empty(0)
-    if not isinstance(entry, bytes) or entry[:8] != _checksum(key, entry[8:]):
-        raise ValueError("an entry is damaged")
-    return np.frombuffer(entry, dtype="<f8", offset=8)
-
-
-def _checksum(key: str, payload: bytes) -> bytes:
-    return zlib.crc32(payload, zlib.crc32(key.encode())).to_bytes(8)

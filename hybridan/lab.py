@@ -16,6 +16,7 @@ from hybridan.cache import Cache, Folder
 from hybridan.chunks import Progress, sample
 from hybridan.engine import Plan
 from hybridan.montecarlo import open_cache
+from hybridan.results import Simulation
 from hybridan.runs import Probe, Run, Slice, batches
 from hybridan.scenario import Scenario
 
@@ -54,15 +55,24 @@ class DirectLab:
         return sample(probe, self.seed, draws, self.executor, self.progress, open_cache(self.cache))
 
 
+def simulations(scenarios: Sequence[Scenario], draws: range, lab: Lab) -> list[Simulation]:
+    """Each scenario's averages, on the same draws."""
+    samples = lab.rates(draws, scenarios)
+    return [
+        Simulation.of(samples[:, column], scenario=scenario, seed=lab.seed)
+        for column, scenario in enumerate(scenarios)
+    ]
+
+
 class OutOfTime(Exception):
     """The slice has ended. What was computed is in the cache."""
 
 
 class SlicedLab:
-    """Works for about `seconds`, and then raises `OutOfTime` for anything not in the cache."""
+    """Works until its slice ends, and then raises `OutOfTime` for anything not in the cache."""
 
-    def __init__(self, seed: int, cache: Cache, seconds: float) -> None:
-        self.seed, self._cache, self._slice = seed, cache, Slice(seconds)
+    def __init__(self, seed: int, cache: Cache, work: Slice) -> None:
+        self.seed, self._cache, self._slice = seed, cache, work
 
     def rates(self, draws: range, *groups: Sequence[Scenario]) -> Real:
         plans = [plan for group in groups for plan in batches(tuple(group))]

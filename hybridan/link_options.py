@@ -107,7 +107,8 @@ class Pins(Parameter):
         except ValueError as error:
             raise ValueError(f"In {self.mention}, {error}") from None
         if self.live and not fits_page(scenario):
-            raise self.refusal(text, f"small enough for a page, where {PAGE_LIMIT}")
+            refusal = self.refusal(text, f"small enough for a page, where {PAGE_LIMIT}")
+            raise ValueError(f"{refusal} The command line allows more.")
         return scenario
 
 

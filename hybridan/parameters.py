@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"\d{1,3}[.,]\d{3}")
 _LONGEST_QUOTE = 40
 
@@ -85,6 +85,8 @@ class Number(Parameter):
 
     limits: tuple[float, float]
     page_limits: tuple[float, float] | None = None
+    wider_limits: tuple[float, float] | None = None
+    """On a page, those of the command line, for a refusal to point to."""
     whole: bool = False
     step: float = 1
     hint: str = ""
@@ -100,11 +102,7 @@ class Number(Parameter):
     def check(self, value: object) -> Any:
         if isinstance(value, bool) or not isinstance(value, (int, float, Real)):
             raise self.refusal(value)
-        number: Any = value
-        low, high = self.limits
-        if not low <= number <= high or (self.whole and number != math.floor(number)):
-            raise self.refusal(value)
-        return int(number) if self.whole else float(number) + 0.0  # the sum turns -0.0 into 0.0
+        return self._within_limits(value, given=value)
 
     def parse(self, text: object) -> Any:
         if not isinstance(text, str):
@@ -113,16 +111,25 @@ class Number(Parameter):
         # "1,000" antennas may mean a thousand, so it must not be read as one.
         if not _DECIMAL.fullmatch(plain) or (self.whole and _GROUPED.fullmatch(plain)):
             raise self.refusal(text)
-        try:
-            return self.check(float(plain))
-        except ValueError:
-            raise self.refusal(text) from None
+        return self._within_limits(float(plain), given=text)
+
+    def _within_limits(self, number: Any, given: object) -> Any:
+        low, high = self.limits
+        if low <= number <= high and not (self.whole and number != math.floor(number)):
+            return int(number) if self.whole else float(number) + 0.0  # -0.0 becomes 0.0
+        lowest, highest = self.wider_limits or self.limits
+        if (number > high and highest > high) or (number < low and lowest < low):
+            elsewhere = f"The command line allows {spell(lowest)} to {spell(highest)}."
+            raise ValueError(f"{self.refusal(given)} {elsewhere}")
+        raise self.refusal(given)
 
     def refusal(self, value: object, allowed: str = "") -> ValueError:
         return ValueError(f"{super().refusal(value, allowed)} {self.hint}".strip())
 
     def on_page(self) -> Self:
-        return replace(self, limits=self.page_limits or self.limits)
+        if not self.page_limits:
+            return self
+        return replace(self, limits=self.page_limits, page_limits=None, wider_limits=self.limits)
 
     def check_ceiling(self, value: float, others: Mapping[str, Any]) -> None:
         """Raise a ValueError if the value exceeds a parameter in `at_most`."""

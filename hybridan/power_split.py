@@ -14,7 +14,7 @@ from hybridan.cache import Folder
 from hybridan.channels import SEED
 from hybridan.chunks import Progress
 from hybridan.engine.plan import best_route
-from hybridan.lab import DirectLab, Lab
+from hybridan.lab import DirectLab, Lab, simulations
 from hybridan.montecarlo import TRIALS
 from hybridan.results import Averages, Estimate, Simulation
 from hybridan.scenario import Scenario, check_scenario
@@ -146,11 +146,7 @@ def search(
 
 def fresh_rates(scenarios: Sequence[Scenario], trials: int, lab: Lab) -> list[Simulation]:
     """What other settings achieve on the same fresh draws as the optimum."""
-    samples = lab.rates(_fresh(trials), scenarios)
-    return [
-        Simulation.of(samples[:, column], scenario=scenario, seed=lab.seed)
-        for column, scenario in enumerate(scenarios)
-    ]
+    return simulations(scenarios, _fresh(trials), lab)
 
 
 def rule_rates(scenario: Scenario, trials: int, lab: Lab) -> dict[str, Simulation]:
@@ -188,7 +184,7 @@ def best_theta_by_antennas(scenario: Scenario, trials: int, lab: Lab) -> dict[in
     return {n_e: top for n_e, top in found.items() if top}
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
 def _curves_by_antennas(scenario: Scenario) -> dict[int, list[Scenario]]:
     curves = {}
     for n_e in _EVE_SIZES:
@@ -199,7 +195,7 @@ def _curves_by_antennas(scenario: Scenario) -> dict[int, list[Scenario]]:
     return curves
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
 def _map_rows(scenario: Scenario) -> list[list[Scenario]]:
     return [[replace(scenario, theta=t, alpha=a) for t in MAP_THETAS] for a in MAP_ALPHAS]
 

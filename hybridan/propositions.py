@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from hybridan import closed_forms
@@ -76,7 +77,7 @@ class Bound:
         return "fails" if gap.mean + gap.ci95 < 0 else "too close to call"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Proposition:
     """A closed form with its claim, for any scenario."""
 
@@ -101,17 +102,21 @@ class Proposition:
             stated = stated.at("theta", self.theta(scenario))
         if self.receiver:
             stated = stated.at("eve", self.receiver)
-        return Bound(
-            name=self.name,
-            value=self.formula(stated),
-            quantity=self.quantity,
-            side=self.side,
-            theta=stated.theta,
-            unmet=tuple(
-                each.words for each in (*self.assumptions, PAPERS_MODEL) if not each.is_met(stated)
-            ),
-            scenario=stated,
-        )
+        return _bound(self, stated)
+
+
+@lru_cache(maxsize=256)  # along θ, a proposition with a θ of its own is the same at every point
+def _bound(claim: Proposition, stated: Scenario) -> Bound:
+    assumptions = (*claim.assumptions, PAPERS_MODEL)
+    return Bound(
+        name=claim.name,
+        value=claim.formula(stated),
+        quantity=claim.quantity,
+        side=claim.side,
+        theta=stated.theta,
+        unmet=tuple(each.words for each in assumptions if not each.is_met(stated)),
+        scenario=stated,
+    )
 
 
 NOTATION = (

@@ -6,6 +6,8 @@ tested only at fixed draw counts, so the final numbers depend on neither timing 
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +21,9 @@ from hybridan.scenario import Scenario
 TOLERANCE = 0.005
 """Refinement stops when the secrecy rate's 95% half-width is this share of Bob's rate."""
 CHECKPOINTS = (*range(32, 128, 16), 128, 160, 192, 256, 384, 512, 768, 1024, 1536, 2048)
+_SLOW_SECONDS, _LONG_LINE, _OUTLINE_POINTS = 0.5, 19, 5
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -28,16 +33,27 @@ class Task:
     watched: tuple[Scenario, ...]
     """The stopping rule compares their widest interval with Bob's highest rate among them."""
     others: tuple[Scenario, ...] = ()
-    preview: tuple[Scenario, ...] = ()
-    """A few of the watched ones to compute apart and first, if all together take long."""
 
-    @property
+    @cached_property
     def plans(self) -> tuple[Plan, ...]:
         """The work, in the order in which to start it."""
-        rest = dict.fromkeys(
-            each for each in self.watched + self.others if each not in self.preview
-        )
-        return (batches(self.preview) if self.preview else ()) + batches(tuple(rest))
+        everything = tuple(dict.fromkeys(self.watched + self.others))
+        plans = batches(everything)
+        if not any(p.seconds > _SLOW_SECONDS and len(p.scenarios) > _LONG_LINE for p in plans):
+            return plans
+        # A long line cannot be split, so a few points of their own give a first outline.
+        outline = spread(self.watched, _OUTLINE_POINTS)
+        return batches(outline) + batches(tuple(s for s in everything if s not in outline))
+
+
+def spread(items: Sequence[Item], count: int) -> tuple[Item, ...]:
+    """Up to `count` evenly spaced items, with both ends.
+
+    >>> spread("abcdefg", 3)
+    ('a', 'd', 'g')
+    """
+    indices = {round(step * (len(items) - 1) / (count - 1)) for step in range(count)}
+    return tuple(items[index] for index in sorted(indices))
 
 
 @dataclass(frozen=True)
@@ -89,23 +105,20 @@ def meets_rule(result: Averages) -> bool:
     return result.trials >= CHECKPOINTS[0] and relative_precision(result) <= TOLERANCE
 
 
-def ladder(trials: int | None) -> list[int]:
-    """The draw counts at which to show a study: a few early ones, then the checkpoints."""
-    counts = (FIRST_DRAWS, 8, *CHECKPOINTS)
+def ladder(trials: int | None, counts: Sequence[int] = (FIRST_DRAWS, 8, *CHECKPOINTS)) -> list[int]:
+    """The draw counts at which to show a study, which end on `trials` if that is given."""
     return [*(count for count in counts if count < trials), trials] if trials else list(counts)
 
 
 def refine(
-    tasks: Mapping[str, Task], seed: int, cache: Cache, seconds: float, trials: int | None = None
+    tasks: Mapping[str, Task], seed: int, cache: Cache, work: Slice, trials: int | None = None
 ) -> Snapshot:
-    """Work for about `seconds` towards `trials` draws, or towards the stopping rule."""
-    work = Slice(seconds)
-    plans = {name: task.plans for name, task in tasks.items()}
-    runs = {name: [Run(plan, seed, cache) for plan in group] for name, group in plans.items()}
+    """Spend a slice on getting to `trials` draws, or to the stopping rule."""
+    runs = {name: [Run(plan, seed, cache) for plan in task.plans] for name, task in tasks.items()}
     every_run = [run for group in runs.values() for run in group]
 
     def snapshot(most: int, done: bool) -> Snapshot:
-        estimates = {name: _gather(plans[name], runs[name], most) for name in tasks}
+        estimates = {name: _gather(task.plans, runs[name], most) for name, task in tasks.items()}
         return Snapshot(estimates, min(most, *(run.trials for run in every_run)), done)
 
     for target in (trials,) if trials else CHECKPOINTS:

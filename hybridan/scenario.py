@@ -125,7 +125,8 @@ class Scenario:
         # A curve takes hundreds of these, so the fields that stay are not checked again.
         changed = object.__new__(type(self))
         vars(changed).update(vars(self) | changes)
-        changed._check_together()
+        if not changes.keys() <= {"theta", "alpha", "eve"}:  # these limit no other field
+            changed._check_together()
         return changed
 
     @property

@@ -80,12 +80,12 @@ def size_array(
 ) -> Antennas:
     """`antennas_needed`, for checked input and any lab."""
     counts = range(scenario.n_s, most + 1)
-    neutral = scenario.at("theta", FIELDS["theta"].default).at("alpha", FIELDS["alpha"].default)
+    scenario = neutral(scenario)
 
     @cache
     def best(n_a: int) -> Optimum:
         draws = min(trials, max(_SEARCH_DRAWS, trials // 16))
-        return search(neutral.at("n_a", n_a), trials, lab, draws)[1]
+        return search(scenario.at("n_a", n_a), trials, lab, draws)[1]
 
     def reaches(margin: int) -> Callable[[int], bool]:
         def test(n_a: int) -> bool:
@@ -95,7 +95,7 @@ def size_array(
         return test
 
     def estimate(n_a: int) -> float:
-        point = neutral.at("n_a", n_a).at("theta", closed_forms.sharper_theta(scenario))
+        point = scenario.at("n_a", n_a).at("theta", closed_forms.sharper_theta(scenario))
         return closed_forms.sharper_secrecy_rate(point)
 
     guess = counts[min(bisect_left(counts, target, key=estimate), len(counts) - 1)]
@@ -104,6 +104,11 @@ def size_array(
     return Antennas(
         target=target, n_a=n_a, possibly=possibly, surely=surely, optimum=best(n_a or most)
     )
+
+
+def neutral(scenario: Scenario) -> Scenario:
+    """The scenario with the default split of power, which the sizing does not depend on."""
+    return scenario.at("theta", FIELDS["theta"].default).at("alpha", FIELDS["alpha"].default)
 
 
 def _smallest(test: Callable[[int], bool], counts: range, guess: int) -> int | None:

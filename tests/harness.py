@@ -1,4 +1,4 @@
-"""A real server and a real browser, for the browser tests and the browser benchmark."""
+"""A real server and a real browser, for the tests and the benchmarks."""
 
 import os
 import shutil
@@ -10,11 +10,13 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
+import psutil
 from playwright.sync_api import Browser, sync_playwright
 
 ROOT = Path(__file__).parent.parent
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CLASSROOM = "classroom.test"
 """A name for the loopback address that the browser does not trust, like a lecturer's laptop."""
@@ -49,16 +51,27 @@ def wait_until_healthy(url: str, process: subprocess.Popen[bytes]) -> None:
     raise RuntimeError("the server did not start")
 
 
+class Server(NamedTuple):
+    url: str
+    process: psutil.Process
+
+    @property
+    def workers(self) -> list[psutil.Process]:
+        return self.process.children()
+
+
 @contextmanager
-def serve(cache: Path, port: int = 0, command: tuple[str, ...] = ()) -> Iterator[str]:
-    """Run `hybridan serve`, or another command, on the loopback address, and give its URL."""
+def serve(
+    cache: Path, port: int = 0, command: tuple[str, ...] = (), cwd: Path = ROOT, **settings: str
+) -> Iterator[Server]:
+    """Run `hybridan serve`, or another command, on the loopback address."""
     port = port or free_port()
-    settings = {"HYBRIDAN_CACHE_DIR": str(cache), "PORT": str(port), "WEB_CONCURRENCY": "2"}
-    command = command or ("-m", "hybridan", "serve")
-    process = subprocess.Popen([sys.executable, *command], cwd=ROOT, env=os.environ | settings)
+    ours = {"HYBRIDAN_CACHE_DIR": str(cache), "PORT": str(port), "WEB_CONCURRENCY": "2"}
+    command = command or (sys.executable, "-m", "hybridan", "serve")
+    process = subprocess.Popen(command, cwd=cwd, env=os.environ | ours | settings)
     try:
         wait_until_healthy(f"http://127.0.0.1:{port}", process)
-        yield f"http://127.0.0.1:{port}"
+        yield Server(f"http://127.0.0.1:{port}", psutil.Process(process.pid))
     finally:
         process.terminate()
         process.wait(60)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
@@ -15,16 +16,18 @@ from components.text import percentage, ranged, rich
 from hybridan import Antennas, Scenario, Simulation, export, outage, outage_rate, snippets
 from hybridan.cache import Cache
 from hybridan.engine import Plan
-from hybridan.lab import Lab, OutOfTime, SlicedLab, climb
+from hybridan.lab import OutOfTime, SlicedLab, climb, simulations
 from hybridan.link import Link
 from hybridan.link_options import fits_page
-from hybridan.sizing import size_array
+from hybridan.refinement import ladder
+from hybridan.runs import Slice
+from hybridan.sizing import neutral, size_array
 
 _TILES = {"outage": "Outage at target", "secrecy": "Rate held", "antennas": "Antennas needed"}
 _TITLES = {
     "plot": "Outage probability",
     "plot-spread": "Spread of the secrecy rate",
-    "plot-frontier": "Antennas needed against N_E",
+    "plot-frontier": "Antennas needed, by the number that Eve has",
 }
 _LADDER, _MOST_SECONDS = (2, 8, 32, 64, 128, 256, 512, 1024), 10
 _SIZING_DRAWS, _EVE_SIZES, _SECONDS_A_SIZE = 48, (1, 2, 3, 4, 6), 0.04
@@ -39,7 +42,7 @@ _METHOD = (
 def layout(link: Link) -> Component:
     """The empty page."""
     goals = [controls.field(name, link) for name in ("target", "risk")]
-    graphs = {name: figures.graph(name, title.replace("_", " ")) for name, title in _TITLES.items()}
+    graphs = {name: figures.graph(name, title) for name, title in _TITLES.items()}
     return dashboard(
         link,
         tiles=_TILES,
@@ -52,15 +55,19 @@ def layout(link: Link) -> Component:
     )
 
 
-def view(link: Link, cache: Cache, seconds: float) -> View:
+def view(link: Link, cache: Cache, work: Slice) -> View:
     """The distribution comes first, then your own N_E, and then the rest of the frontier."""
-    scenario, lab = link.scenario, SlicedLab(link.seed, cache, seconds)
-    result, trials, done = climb(lambda count: _simulate(scenario, count, lab), _ladder(link))
+    scenario, lab = link.scenario, SlicedLab(link.seed, cache, work)
+    result, trials, done = climb(
+        lambda count: simulations([scenario], range(count), lab)[0], _ladder(link)
+    )
     sizes, frontier = _eve_sizes(scenario), {}
     try:
         for n_e in sizes:
-            point = scenario.at("n_e", n_e)
-            frontier[n_e] = size_array(point, link.target, _sizing_draws(link), lab)
+            question = neutral(scenario.at("n_e", n_e)), link.target, _sizing_draws(link)
+            frontier[n_e] = cache.recall(
+                (*question, link.seed), partial(size_array, *question, lab)
+            )
     except OutOfTime:
         done = False
 
@@ -79,7 +86,7 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
 
 def _ladder(link: Link) -> list[int]:
     if link.trials:
-        return [*(count for count in _LADDER if count < link.trials), link.trials]
+        return ladder(link.trials, _LADDER)
     affordable = max(_MOST_SECONDS / Plan([link.scenario]).seconds, _SIZING_DRAWS * 2)
     return [count for count in _LADDER if count <= affordable]
 
@@ -89,15 +96,9 @@ def _sizing_draws(link: Link) -> int:
 
 
 def _eve_sizes(scenario: Scenario) -> list[int]:
-    points = (scenario.at("n_e", n_e).at("theta", 0.5).at("alpha", 0.5) for n_e in _EVE_SIZES)
+    points = (neutral(scenario.at("n_e", n_e)) for n_e in _EVE_SIZES)
     quick = (s.n_e for s in points if fits_page(s) and Plan([s]).seconds < _SECONDS_A_SIZE)
     return list(dict.fromkeys([scenario.n_e, *quick]))
-
-
-def _simulate(scenario: Scenario, trials: int, lab: Lab) -> Simulation:
-    return Simulation.of(
-        lab.rates(range(trials), [scenario])[:, 0], scenario=scenario, seed=lab.seed
-    )
 
 
 def _headline(link: Link, result: Simulation | None, needed: Antennas | None) -> Fragments:
@@ -150,7 +151,7 @@ def _export(link: Link, result: Simulation, frontier: Mapping[int, Antennas]) ->
         rows=rows,
         draws=f"trials={result.trials}, target={link.target}, risk={link.risk}",
         code=snippets.outages(link.scenario, link.target, link.risk, result.trials, link.seed),
-        titles={name: title.replace("N_E", "Eve's") for name, title in _TITLES.items()},
+        titles=_TITLES,
         summary=[html.P([f"{words}: ", shown[f"rate-{key}"]]) for key, words in _TILES.items()],
         details=[html.P(rich(_METHOD))],
     )

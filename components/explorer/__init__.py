@@ -10,6 +10,7 @@ from components.explorer.results import TILES, Results
 from components.page import Page, View
 from hybridan.cache import Cache
 from hybridan.link import Link
+from hybridan.runs import Slice
 
 _KEY = "Solid: exact, in its 95% band. Dashed: bounds, faded outside their assumptions."
 
@@ -47,9 +48,9 @@ def layout(link: Link) -> Component:
     )
 
 
-def view(link: Link, cache: Cache, seconds: float) -> View:
+def view(link: Link, cache: Cache, work: Slice) -> View:
     """One slice of work."""
-    return Results(link, cache, seconds).view()
+    return Results(link, cache, work).view()
 
 
 PAGE = Page(path="", title="Explorer", layout=layout, view=view)

@@ -2,15 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from hybridan import Bound, Scenario, bounds
 from hybridan._arrays import Real
-from hybridan.engine import Plan
 from hybridan.link_options import fits_page
-from hybridan.refinement import Task
+from hybridan.refinement import Task, spread
+from hybridan.runs import seconds_per_draw
 
 _SHARES = (0, 0.01, *(step / 50 for step in range(1, 50)), 0.99, 1)
 _GRIDS: dict[str, tuple[float, ...]] = {
@@ -26,7 +26,6 @@ _GRIDS: dict[str, tuple[float, ...]] = {
 }
 _THINNING = ((0.06, 19), (0.5, 10))
 """A curve that takes more than these seconds a draw gets only this many points, if that helps."""
-_PREVIEW_SECONDS, _PREVIEW_POINTS = 0.5, 5
 _CHECK_POINTS = 4
 CHECKED = ("prop5_eve", "prop6", "prop8")
 """Bounds stated at a θ or receiver of their own, which need exact values of their own."""
@@ -41,13 +40,12 @@ class Curve:
     bounds: tuple[dict[str, Bound], ...]
     checks: dict[str, dict[float, Scenario]]
     """For a bound stated away from the curve: what it does bound, at a few positions."""
-    preview: tuple[Scenario, ...]
 
-    @property
+    @cached_property
     def task(self) -> Task:
         """Everything to simulate."""
         others = (scenario for check in self.checks.values() for scenario in check.values())
-        return Task(self.points, tuple(others), self.preview)
+        return Task(self.points, tuple(others))
 
     @property
     def values(self) -> Real:
@@ -59,7 +57,7 @@ class Curve:
         return getattr(scenario, self.axis)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def curve_through(scenario: Scenario, axis: str) -> Curve:
     """The curve on which a scenario lies. Moving along it gives the same one, from the cache."""
     return _curve(_points(scenario, axis), axis)
@@ -76,29 +74,18 @@ def _points(scenario: Scenario, axis: str) -> tuple[Scenario, ...]:
     return tuple(filter(fits_page, points)) or (scenario,)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def _curve(points: tuple[Scenario, ...], axis: str) -> Curve:
-    seconds = Plan(points).seconds
     for most, count in _THINNING:
-        if seconds > most:
-            fewer = tuple(points[index] for index in _spread(len(points), count))
-            if (less := Plan(fewer).seconds) < 0.7 * seconds:
-                points, seconds = fewer, less
+        if (seconds := seconds_per_draw(points)) > most:
+            fewer = spread(points, count)
+            if seconds_per_draw(fewer) < 0.7 * seconds:
+                points = fewer
     claims = tuple(map(bounds, points))
+    middles = spread(range(len(points)), 2 * _CHECK_POINTS + 1)[1::2]
     checks = {}
     for key in CHECKED:
         stated = [each[key].scenario for each in claims]
-        if not set(stated) <= set(points) and (axis != "theta" or key == "prop5_eve"):
-            middles = _spread(len(points), 2 * _CHECK_POINTS + 1)[1::2]
+        if (axis != "theta" or key == "prop5_eve") and not set(stated) <= set(points):
             checks[key] = {getattr(points[index], axis): stated[index] for index in middles}
-    # A long line cannot be split, so a few points of their own give a first outline.
-    is_slow_line = seconds > _PREVIEW_SECONDS and len(points) > _THINNING[0][1]
-    preview = tuple(
-        points[index] for index in _spread(len(points), _PREVIEW_POINTS) if is_slow_line
-    )
-    return Curve(axis, points, claims, checks, preview)
-
-
-def _spread(count: int, wanted: int) -> list[int]:
-    """Up to `wanted` evenly spaced indices, with both ends."""
-    return sorted({round(step * (count - 1) / (wanted - 1)) for step in range(wanted)})
+    return Curve(axis, points, claims, checks)

@@ -17,16 +17,18 @@ from hybridan.commentary import comment
 from hybridan.lab import SlicedLab, climb
 from hybridan.link import Link
 from hybridan.refinement import Task, refine, relative_precision
+from hybridan.runs import Slice
 
 TILES = {"secrecy": "Secrecy rate", "bob": "Bob receives", "eve": "Eve overhears"}
 _TITLES = {"plot": "Secrecy rate", "plot-rates": "Bob and Eve", "plot-loss": "Loss"}
+_CAUTION_SHARE = 0.5
 
 
 class Results:
     """Refines the setting, the curve and the pins together, so that all end on the same draws."""
 
     def __init__(
-        self, link: Link, cache: Cache, seconds: float, more: Mapping[str, Task] | None = None
+        self, link: Link, cache: Cache, work: Slice, more: Mapping[str, Task] | None = None
     ) -> None:
         self._link, scenario = link, link.scenario
         self._pins = pins.compared(link)
@@ -36,15 +38,14 @@ class Results:
         tasks = {"setting": Task((scenario,), tuple(b.scenario for b in self._bounds.values()))}
         tasks |= {name: Task(curve.points) for name, curve in self._curves.items()}
         tasks["curve"] = self._curves["curve"].task
-        self.snapshot = refine(tasks | dict(more or {}), link.seed, cache, seconds, link.trials)
+        self.snapshot = refine(tasks | dict(more or {}), link.seed, cache, work, link.trials)
         self._setting = self.snapshot.estimates["setting"]
         self._here = self._setting.get(scenario)
         # The check on a stronger Eve waits until the curve has had its first draws.
         draws = min(link.trials or caution.DRAWS, caution.DRAWS)
-        lab, ladder = (
-            SlicedLab(link.seed, cache, seconds),
-            [draws] * (self.snapshot.trials >= draws),
-        )
+        ladder = [draws] * (self.snapshot.trials >= draws)
+        work.extend(_CAUTION_SHARE)
+        lab = SlicedLab(link.seed, cache, work)
         self._caution = climb(lambda trials: caution.caution(scenario, trials, lab), ladder)
 
     def view(self) -> View:

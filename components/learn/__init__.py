@@ -23,6 +23,7 @@ from hybridan.power_split import peak
 from hybridan.propositions import PROPOSITIONS
 from hybridan.refinement import Estimates, Task
 from hybridan.results import QUANTITIES
+from hybridan.runs import Slice
 
 _CLOSED_FORMS = {*PROPOSITIONS, "paper_theta"}
 
@@ -41,13 +42,13 @@ def opening(link: Link) -> str:
     return (step.after if link.guess else step.before).query
 
 
-def view(link: Link, cache: Cache, seconds: float) -> View:
+def view(link: Link, cache: Cache, work: Slice) -> View:
     """The explanation's numbers are those of the step's own settings, wherever the sliders are."""
     name, number, notices = _locate(link)
     step = _step(name, number)
     tasks = {each: _task(step, each) for _, each in step.parts if each and link.guess}
     sources = {task: f"lesson{index}" for index, task in enumerate(filter(None, tasks.values()))}
-    results = Results(link, cache, seconds, {source: task for task, source in sources.items()})
+    results = Results(link, cache, work, {source: task for task, source in sources.items()})
 
     def value(placeholder: str) -> Any:
         task = tasks[placeholder]

@@ -14,6 +14,7 @@ from hybridan.lab import OutOfTime, SlicedLab
 from hybridan.link import Link
 from hybridan.paper import STUDIES
 from hybridan.paper.bench import MOST_DRAWS, Bench
+from hybridan.runs import Slice
 
 _SKETCH_DRAWS = 3
 _SLICE_FACTOR = 3  # no slider waits for this page, so its slices can be longer
@@ -24,9 +25,10 @@ def layout(link: Link) -> Component:
     return report.document({}, link.seed, root="./", status=status.status_bar(refine=False))
 
 
-def view(link: Link, cache: Cache, seconds: float) -> View:
+def view(link: Link, cache: Cache, work: Slice) -> View:
     """Sketch the charts from a few draws, and then finish one study after another."""
-    lab = SlicedLab(link.seed, cache, _SLICE_FACTOR * seconds)
+    work.extend(_SLICE_FACTOR)
+    lab = SlicedLab(link.seed, cache, work)
     sketch, full = (
         Bench(lab, min(_SKETCH_DRAWS, link.trials or _SKETCH_DRAWS)),
         Bench(lab, link.trials),

@@ -24,6 +24,7 @@ from hybridan.power_split import (
     search,
 )
 from hybridan.refinement import ladder, meets_rule, relative_precision
+from hybridan.runs import Slice
 
 _TILES = {"secrecy": "Best secrecy rate", "theta": "at θ", "alpha": "and α"}
 _ANTENNA_DRAWS = (2, 12)
@@ -65,9 +66,9 @@ def layout(link: Link) -> Component:
     )
 
 
-def view(link: Link, cache: Cache, seconds: float) -> View:
+def view(link: Link, cache: Cache, work: Slice) -> View:
     """The map and its optimum come first, and then the plot against N_E."""
-    scenario, lab = link.scenario, SlicedLab(link.seed, cache, seconds)
+    scenario, lab = link.scenario, SlicedLab(link.seed, cache, work)
     study, trials, done = climb(
         lambda trials: _study(scenario, trials, lab),
         ladder(link.trials),

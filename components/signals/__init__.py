@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
@@ -19,8 +20,9 @@ from hybridan.channels import draw_links
 from hybridan.commentary import comment_on_signals
 from hybridan.link import Link
 from hybridan.results import in_decibels
+from hybridan.runs import LONGEST_STEP_SECONDS, Slice
 from hybridan.signals.qam import ErrorRate
-from hybridan.signals.transmission import check_size
+from hybridan.signals.transmission import check_size, seconds_to_send
 
 _TILES = {"bob": "Bob's errors", "eve": "Eve's errors", "leak": "Noise left at Bob"}
 _TITLES = {
@@ -30,6 +32,7 @@ _TITLES = {
 }
 _SYMBOLS = 3072
 _MOST_ORDER, _MOST_SAMPLES = 2048, 2**20
+_ELSEWHERE = "In Python, hybridan.transmit allows more."
 _KEY = "Rings are the symbols sent, dots are right decisions, and crosses are wrong ones."
 _UNITS = "Symbol errors on one channel, with 95% intervals. Powers are over thermal noise."
 
@@ -62,15 +65,17 @@ def layout(link: Link) -> Component:
     )
 
 
-def view(link: Link, cache: Cache, seconds: float) -> View:
-    """Send the blocks. That is quick enough to need neither slices nor the cache."""
+def view(link: Link, cache: Cache, work: Slice) -> View:
+    """Send the blocks. That is one step, so it needs no cache."""
     scenario, blocks = link.scenario, _blocks(link.scenario)
     fragments = controls.readouts(link)
     fragments["new-channel"] = edit_button(
         "New channel", {"channel": link.channel + 1}, id="redraw"
     )
+    nothing = partial(View, figures={}, trials=0, current=False)
     try:
-        check_size(scenario, blocks, _MOST_ORDER, _MOST_SAMPLES)
+        if not work.admits(_seconds(scenario, blocks)):
+            return nothing(fragments=fragments, status="Waiting to send…", done=False)
         h, g, estimate = draw_links(scenario, link.seed, link.channel)
         run = transmit(
             scenario,
@@ -83,14 +88,8 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
         )
     except ValueError as error:
         fragments |= {f"rate-{key}": "–" for key in _TILES} | {"comment": str(error)}
-        return View(
-            figures={},
-            fragments=fragments,
-            status="Nothing was sent",
-            trials=0,
-            done=True,
-            current=False,
-            notices=[str(error)],
+        return nothing(
+            fragments=fragments, status="Nothing was sent", done=True, notices=[str(error)]
         )
 
     fragments |= _headline(scenario, run)
@@ -107,6 +106,20 @@ def view(link: Link, cache: Cache, seconds: float) -> View:
         done=True,
         export=lambda: _export(link, run),
     )
+
+
+def _seconds(scenario: Scenario, blocks: int) -> float:
+    """How long sending will take. It raises a ValueError if that is too much for a page."""
+    try:
+        check_size(scenario, blocks, _MOST_ORDER, _MOST_SAMPLES)
+    except ValueError as error:
+        raise ValueError(f"{error} {_ELSEWHERE}") from None
+    if (seconds := seconds_to_send(scenario, blocks)) > LONGEST_STEP_SECONDS:
+        raise ValueError(
+            f"Sending must take at most {LONGEST_STEP_SECONDS:g} s here, not about {seconds:.1f}. "
+            f"Lower n_fft, nu or the antennas. {_ELSEWHERE}"
+        )
+    return seconds
 
 
 def _blocks(scenario: Scenario) -> int:

@@ -5,6 +5,7 @@ import importlib.util
 import os
 import socket
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -33,7 +34,7 @@ def _load(module: str) -> ModuleType:
 @click.option(
     "--port", default=8050, envvar="PORT", type=click.IntRange(1, 65535), show_default=True
 )
-@click.option("--workers", type=click.IntRange(1), help="Processes.  [default: the cores, 2 to 4]")
+@click.option("--workers", type=click.IntRange(1), help="Processes.  [default: the cores, up to 8]")
 def serve(host: str, port: int, workers: int | None) -> None:
     """Run the dashboard."""
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
@@ -47,7 +48,8 @@ def serve(host: str, port: int, workers: int | None) -> None:
     click.echo(f"hybridan is at http://{address}", err=True)
 
     if not importlib.util.find_spec("gunicorn"):  # Windows
-        importlib.import_module("waitress").serve(_load("app").server, listen=address)
+        app = _load("app")
+        importlib.import_module("waitress").serve(app.server, listen=address, threads=app.THREADS)
         return
     options = [
         f"--config={_ROOT / 'gunicorn.conf.py'}",
@@ -77,7 +79,8 @@ def paper(out: Path, **flags: Any) -> None:
     from hybridan.paper.bench import Bench
 
     link = read_flags(flags)
-    TRIALS.on_page().check(link.trials or TRIALS.default)  # a verdict needs an interval
+    # A verdict needs an interval, and the studies hold all their draws in memory.
+    replace(TRIALS.on_page(), wider_limits=None).check(link.trials or TRIALS.default)
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

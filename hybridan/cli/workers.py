@@ -9,6 +9,7 @@ from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 import click
+import loky
 
 _CONNECT_SECONDS = 10
 
@@ -24,12 +25,8 @@ def executor_for(jobs: int, dask: str | None) -> Iterator[Executor | None]:
     elif jobs == 1:
         yield None
     else:
-        with _pool(jobs or _cores()) as executor:
+        with _pool(jobs or loky.cpu_count()) as executor:
             yield executor
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -14,11 +14,8 @@ class Bob:
     """Gives [scenario, (bob, bob_no_eve)] in nats per block."""
 
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        powers = [
-            np.multiply(s.snr_b, each)
-            for s in scenarios
-            for each in (s.symbol_powers, (s.full_data_power, 0, 0))
-        ]
+        shares = [(s.symbol_powers, (s.full_data_power, 0, 0)) for s in scenarios]
+        powers = (np.array(shares) * [[[s.snr_b]] for s in scenarios]).reshape(-1, 3)
         self._powers, rows = np.unique(powers, axis=0, return_inverse=True)
         self._rows = rows.reshape(-1, 2)
 

@@ -121,8 +121,15 @@ class SharedChannel:
             self.route.wanted,
             s.csi_error and self.route.wanted_at_bob,
         )
-        self._bits_per_nat = np.array([1 / (math.log(2) * s.block_length) for s in scenarios])
-        self._bob = Bob(scenarios)
+        self._scenarios = scenarios
+
+    @cached_property
+    def _bob(self) -> Bob:  # not at once, as many a plan is only asked for its cost
+        return Bob(self._scenarios)
+
+    @cached_property
+    def _bits_per_nat(self) -> Real:
+        return np.array([1 / (math.log(2) * s.block_length) for s in self._scenarios])
 
     def prepare(self, h: Complex, g: Complex, estimate: Complex | None) -> Prepared:
         """Whatever these scenarios need to know about a channel."""

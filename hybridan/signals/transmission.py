@@ -153,6 +153,14 @@ def check_size(scenario: Scenario, blocks: int, most_order: int, most_samples: i
             raise ValueError(f"{words} must be at most {most} to send signals, not {size}.")
 
 
+def seconds_to_send(scenario: Scenario, blocks: int) -> float:
+    """A rough time for `transmit`, as a formula: its convolutions and its dense matrices."""
+    s = scenario
+    samples = s.block_length + s.nu if s.eve == "full_block" else s.n_fft
+    products = blocks * s.block_length * (s.nu + 1) * s.n_a
+    return 5e-8 * products + 3e-7 * (samples * (s.n_b + s.n_e)) ** 2
+
+
 def _arrive(
     scenario: Scenario, taps: Complex, sent: Parts, snr: float, random: np.random.Generator
 ) -> list[Complex]:

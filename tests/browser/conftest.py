@@ -6,11 +6,18 @@ from tests.harness import chromium, serve
 
 expect.set_options(timeout=90_000)  # no test is about speed, and a shared machine can be slow
 
+DESKTOP = {"viewport": {"width": 1366, "height": 768}}
+
 
 @pytest.fixture(scope="session")
-def url(tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("cache")) as address:
-        yield address
+def server(tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("cache")) as running:
+        yield running
+
+
+@pytest.fixture
+def url(server):
+    return server.url
 
 
 @pytest.fixture(scope="session")
@@ -19,19 +26,32 @@ def browser():
         yield instance
 
 
-@pytest.fixture
-def visit(browser, url):
-    """Open a path in a fresh browser. The test fails if the page logs an error."""
-    drivers = []
+@pytest.fixture(scope="session")
+def idle_tabs():
+    """Tabs that earlier tests have left. A new one spends seconds on compiling the scripts."""
+    return {}
 
-    def open_(path="/", *, root=url, wait=True, **options):
-        options.setdefault("viewport", {"width": 1366, "height": 768})
-        driver = Driver(browser.new_context(**options).new_page(), root)
-        drivers.append(driver)
+
+@pytest.fixture
+def visit(browser, url, idle_tabs):
+    """Open a path in a clean tab. The test fails if the page logs an error."""
+    opened = []
+
+    def open_(path="/", *, root=url, wait=True, color_scheme="light", **options):
+        options = DESKTOP | options
+        key = root, repr(options)
+        driver = idle_tabs.pop(key, None) or Driver(browser.new_context(**options).new_page(), root)
+        opened.append((key, driver))
+        driver.page.set_viewport_size(options["viewport"])
+        driver.page.emulate_media(color_scheme=color_scheme, reduced_motion="reduce")
         driver.page.goto(root + path)
         return driver.settle() if wait else driver
 
     yield open_
-    for driver in drivers:
-        driver.page.context.close()
-    assert [error for driver in drivers for error in driver.errors] == []
+    errors = [error for _, driver in opened for error in driver.errors]
+    for key, driver in opened:
+        if key[0] == url and key not in idle_tabs:
+            idle_tabs[key] = driver.wipe(f"{url}/healthz")
+        else:
+            driver.page.context.close()
+    assert errors == []

@@ -2,6 +2,10 @@
 
 from urllib.parse import parse_qsl, urlsplit
 
+from pytest import approx
+
+import hybridan as hy
+
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
 
@@ -16,6 +20,14 @@ class Driver:
     def _check_host(self, url, root):
         if not url.startswith((root, "data:", "blob:")):
             self.errors.append(f"a request to {url}")
+
+    def wipe(self, blank):
+        """Leave nothing of this test in the tab."""
+        self.page.goto(blank)
+        self.page.evaluate("localStorage.clear()")
+        self.page.context.new_cdp_session(self.page).send("Page.resetNavigationHistory")
+        self.errors.clear()
+        return self
 
     def settle(self, state="done"):
         self.page.wait_for_selector(f"#status[data-state={state}]", state="attached")
@@ -78,6 +90,20 @@ class Driver:
             self.page.wait_for_timeout(50)
             each()
         self.page.mouse.up()
+
+    def zoom(self):
+        area = self.page.locator("#plot .nsewdrag").bounding_box()
+        self.page.mouse.move(area["x"] + 100, area["y"] + 80)
+        self.page.mouse.down()
+        self.page.mouse.move(area["x"] + 300, area["y"] + 200, steps=5)
+        self.page.mouse.up()
+        self.page.wait_for_timeout(500)
+
+    def assert_shows(self, scenario, axis="theta", seed=0):
+        line = self.trace("secrecy")
+        expected = hy.sweep(scenario, axis, line["x"], self.trials, seed).secrecy.mean
+        assert line["y"] == approx(expected, abs=1e-8)
+        assert self.trace("current")["x"] == [getattr(scenario, axis)]
 
     def download(self, kind):
         if not self.page.is_visible("#share"):

@@ -31,7 +31,7 @@ def serious_findings(page):
 
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: path.split("?")[0])
 def test_keyboard_both_themes_and_a_phone(visit, path):
-    page = visit(path, reduced_motion="reduce").page
+    page = visit(path).page
     page.evaluate(OPEN_EVERYTHING)
     count = page.evaluate(f"(window.unreached = new Set({CONTROLS})).size")
     page.evaluate("document.addEventListener('focusin', ({target}) => unreached.delete(target))")

@@ -1,24 +1,14 @@
 import numpy as np
 from playwright.sync_api import expect
-from pytest import approx
 
 import hybridan as hy
 from hybridan.link_options import SLIDERS
 from tests.browser.driver import PHONE
-from tests.harness import free_port, serve
-
-
-def assert_shows(user, scenario, axis="theta", seed=0):
-    line = user.trace("secrecy")
-    assert line["y"] == approx(
-        hy.sweep(scenario, axis, line["x"], user.trials, seed).secrecy.mean, abs=1e-8
-    )
-    assert user.trace("current")["x"] == [getattr(scenario, axis)]
 
 
 def test_the_first_screen(visit):
     user = visit()
-    assert_shows(user, hy.Scenario())
+    user.assert_shows(hy.Scenario())
     expected = hy.simulate(hy.Scenario(), user.trials)
     assert expected.secrecy.ci95 <= 0.005 * expected.bob.mean
     assert user.page.inner_text("#rate-secrecy") == repr(expected.secrecy)
@@ -41,7 +31,7 @@ def test_a_long_drag_moves_the_curve_and_ends_on_the_last_value(visit):
     user.drag("snr_db", np.linspace(0.5, -0.05, 30), look)
     assert len(curves) >= 5 and len(ranges) == 1
     user.reach_roughly(snr_db="-20")
-    assert_shows(user, hy.Scenario(n_fft=16, n_a=40, snr_b_db=-20, snr_e_db=-20))
+    user.assert_shows(hy.Scenario(n_fft=16, n_a=40, snr_b_db=-20, snr_e_db=-20))
     assert user.box("snr_db").input_value() == "-20"
     assert user.plot("plot.layout.yaxis.range[1]") < 1  # it fits again once the drag is over
     assert user.page.evaluate("history.length") == entries
@@ -62,7 +52,7 @@ def test_the_link_survives_reload_back_and_pasting(visit, url):
     user = visit("/?n_a=40&n_fft=16&x=alpha&seed=1")
     user.type("theta", "0,4")
     user.reach(theta="0.4")
-    assert_shows(user, hy.Scenario(n_a=40, n_fft=16, theta=0.4), "alpha", seed=1)
+    user.assert_shows(hy.Scenario(n_a=40, n_fft=16, theta=0.4), "alpha", seed=1)
     curve, link = user.trace("secrecy")["y"], user.page.evaluate("location.search")
 
     user.page.reload()
@@ -82,7 +72,7 @@ def test_every_slider_can_be_the_axis_and_answers_the_keyboard(visit):
         user.thumb(axis).press("ArrowRight")
         user.reach_roughly(**{axis: str(value)}, x=None if axis == "theta" else axis)
         scenario = scenario.at(axis, value)
-        assert_shows(user, scenario, axis)
+        user.assert_shows(scenario, axis)
 
 
 def test_more_settings(visit):
@@ -92,7 +82,7 @@ def test_more_settings(visit):
         user.type(name, str(value))
     user.choose("eve", "per_subcarrier")
     user.reach_roughly(eve="per_subcarrier", seed="7")
-    assert_shows(user, hy.Scenario(**typed, n_a=40, snr_e_db=17, eve="per_subcarrier"), seed=7)
+    user.assert_shows(hy.Scenario(**typed, n_a=40, snr_e_db=17, eve="per_subcarrier"), seed=7)
 
 
 def test_bad_typing_is_named_and_the_plot_stays(visit):
@@ -126,11 +116,11 @@ def test_an_answer_does_not_overwrite_what_is_being_typed(visit):
 
 
 def test_a_bad_link_keeps_its_valid_parts(visit):
-    user = visit("/?n_a=20&theta=2&n_s=5&<img src=x>=1")
+    user = visit("/?n_a=20&theta=2&n_s=5&<img src=x>=1&trials=4")
     notice = user.page.inner_text("#notice")
     assert all(words in notice for words in ("theta", "n_s", "<img src"))
-    assert user.query == {"n_a": "20"}
-    assert_shows(user, hy.Scenario(n_a=20))
+    assert user.query == {"n_a": "20", "trials": "4"}
+    user.assert_shows(hy.Scenario(n_a=20))
     user.page.click("#dismiss")
     expect(user.page.locator("#notice")).to_be_empty()
 
@@ -149,12 +139,7 @@ def test_a_forced_change_is_announced_and_undone_within_the_drag(visit):
 
 def test_refining_further_keeps_the_zoom_and_goes_into_the_link(visit):
     user = visit("/?trials=16")
-    area = user.page.locator("#plot .nsewdrag").bounding_box()
-    user.page.mouse.move(area["x"] + 100, area["y"] + 80)
-    user.page.mouse.down()
-    user.page.mouse.move(area["x"] + 300, area["y"] + 200, steps=5)
-    user.page.mouse.up()
-    user.page.wait_for_timeout(400)
+    user.zoom()
     ranges = "[...plot.layout.xaxis.range, ...plot.layout.yaxis.range]"
     zoom = user.plot(ranges)
     assert zoom[0] > 0.1 and zoom[2] > 1
@@ -167,35 +152,21 @@ def test_a_reset_fits_the_curve_that_is_on_screen(visit):
     user = visit("/?n_fft=16&n_a=40&trials=2")
     user.type("snr_db", "60")
     fitted = user.reach_roughly(snr_db="60").plot("plot.layout.yaxis.range")
-    area = user.page.locator("#plot .nsewdrag").bounding_box()
-    user.page.mouse.move(area["x"] + 100, area["y"] + 80)
-    user.page.mouse.down()
-    user.page.mouse.move(area["x"] + 300, area["y"] + 200, steps=5)
-    user.page.mouse.up()
-    user.page.wait_for_timeout(500)
+    user.zoom()
     assert user.plot("plot.layout.yaxis.range") != fitted
     user.page.locator("#plot").get_by_label("Reset axes").click()
     assert user.plot("plot.layout.yaxis.range") == fitted
 
 
-def test_sixteen_antennas_at_eve_still_refine(visit):
-    user = visit("/?n_e=16", wait=False)
-    user.page.wait_for_function("document.querySelector('#status')?.dataset.trials > 2")
-    assert np.isfinite(user.trace("secrecy")["y"]).all()
-    user.type("n_e", "2")
-    assert_shows(user.reach_roughly(n_e=None), hy.Scenario())
-
-
-def test_it_recovers_when_the_server_comes_back(visit, tmp_path):
-    port = free_port()
-    with serve(tmp_path, port) as root:
-        user = visit("/?trials=4", root=root)
-    user.type("n_a", "20")
-    user.settle("error")
-    assert user.trace("secrecy")
-    with serve(tmp_path, port):
-        assert_shows(user.reach_roughly(n_a="20"), hy.Scenario(n_a=20))
-    user.errors[:] = [error for error in user.errors if "ERR_CONNECTION" not in error]
+def test_a_5g_block_fills_in_and_gives_way_to_the_next_setting(visit):
+    user = visit("/?n_fft=4096&n_cp=288&nu=64&n_a=64&n_e=4", wait=False)
+    user.page.wait_for_function(
+        """document.querySelector("#plot .js-plotly-plot")?.data.some(
+            ({meta}) => meta === "secrecy")"""
+    )
+    assert np.isfinite(user.trace("secrecy")["y"]).all() and not user.page.inner_text("#notice")
+    user.type("n_fft", "8")
+    user.reach_roughly(n_fft="8").assert_shows(hy.Scenario(n_fft=8, n_cp=8, nu=8, n_a=64, n_e=4))
 
 
 def test_on_a_phone_each_slider_shares_the_screen_with_the_plot(visit):
@@ -218,8 +189,3 @@ def test_the_theme_follows_the_system_and_the_button(visit):
 
 def test_an_unknown_address_says_so(visit):
     expect(visit("/nowhere", wait=False).page.locator("main")).to_contain_text("no page")
-
-
-def test_python_app_py_serves_it_too(visit, tmp_path):
-    with serve(tmp_path, command=("app.py",)) as root:
-        assert_shows(visit("/?trials=4", root=root), hy.Scenario())

@@ -1,20 +1,31 @@
 import json
 
 import pytest
-from plotly.io.json import to_json_plotly
 
 from app import PAGES
-from components.live import answer
+from components.live import reply
+from components.serving.answers import Answers
+from components.serving.desk import Desk
 
 
 @pytest.fixture
-def final(cache):
-    """Ask as the gate does until the page is done, and give the last answer as JSON would."""
+def answers(cache):
+    """Ask as the gate does, and give each answer until the page is done."""
+    source = Answers(cache, Desk())
 
     def ask(query, page="", **changes):
-        request = {"page": page, "query": query, "changes": changes, "refining": True}
-        while not (reply := answer(request, PAGES, cache))["done"]:
-            pass
-        return json.loads(to_json_plotly(reply))
+        request = {"page": page, "query": query, "changes": changes, "seen": 0, "refining": False}
+        while True:
+            sent = json.loads(reply(request, PAGES, source))
+            answer = sent["answer"]
+            yield answer | {"notices": sent["notices"] + answer["notices"]}
+            if answer["done"]:
+                return
+            request |= {"seen": answer["stamp"], "refining": answer["current"]}
 
     return ask
+
+
+@pytest.fixture
+def final(answers):
+    return lambda *link, **changes: list(answers(*link, **changes))[-1]

@@ -4,8 +4,6 @@ import pytest
 from pytest import approx
 
 import hybridan as hy
-from app import PAGES
-from components.live import answer
 from hybridan.link_options import SLIDERS
 from tests.components.reading import rows, text, traces
 
@@ -91,16 +89,16 @@ def test_the_ends_of_every_slider(final, end, axis):
     assert "nan" not in shown and "inf" not in shown and "…" not in shown
 
 
-def test_a_5g_block_is_accepted_and_its_curve_fills_in(cache):
-    query = "n_fft=4096&n_cp=288&nu=64&n_a=64&n_e=4&trials=2"
-    request, sizes = {"page": "", "query": query, "changes": {}, "refining": True}, set()
-    while len(sizes) < 3:
-        reply = answer(request, PAGES, cache)
+def test_a_5g_block_is_accepted_and_its_curve_fills_in(answers):
+    sizes = set()
+    for reply in answers("n_fft=4096&n_cp=288&nu=64&n_a=64&n_e=4&trials=2"):
         assert not reply["notices"] and not reply["done"]
         sizes.add(len(traces(reply).get("secrecy", {"x": []})["x"]))
+        if len(sizes) == 3:
+            break
     assert min(sizes) == 0 and np.isfinite(traces(reply)["secrecy"]["y"]).all()
 
 
-@pytest.mark.parametrize("request_", [None, [], {"page": "nowhere"}, {"page": "", "query": 1}])
-def test_a_malformed_request_gets_an_error(request_, cache):
-    assert "did not understand" in answer(request_, PAGES, cache)["error"]
+def test_a_slow_line_begins_with_an_outline(answers):
+    first = next(reply for reply in answers("n_e=16") if reply["current"])
+    assert traces(first)["secrecy"]["x"] == approx([0, 0.25, 0.5, 0.75, 1], abs=0.011)

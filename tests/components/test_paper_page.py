@@ -3,17 +3,14 @@ import re
 from pytest import approx
 
 from app import PAGES
-from components.live import answer
 from components.standalone import to_html
 from hybridan.link import Link
-from tests.components.reading import traces
+from tests.components.reading import text, traces
 
 
-def test_it_answers_at_once_and_its_links_open_the_same_curve(cache, final):
-    request = {"page": "paper", "query": "seed=1&trials=2", "changes": {}, "refining": False}
-    while not traces(reply := answer(request, PAGES, cache), "plot-fig4"):
-        pass
-    assert not reply["done"] and "…" in to_html(reply["fragments"]["claims-2"])
+def test_it_answers_at_once_and_its_links_open_the_same_curve(answers, final):
+    reply = next(each for each in answers("seed=1&trials=2", "paper") if traces(each, "plot-fig4"))
+    assert not reply["done"] and "…" in text(reply["fragments"]["claims-2"])
 
     links = re.findall(
         r'href="\./\?([^"]*x=alpha[^"]*)"', to_html(PAGES["paper"].layout(Link(seed=1)))

@@ -12,7 +12,9 @@ from pytest import approx
 
 import hybridan as hy
 from app import PAGES
-from components import share
+from components import downloads
+from components.serving import guards
+from components.serving.desk import Desk
 from hybridan.scenario import FIELDS
 from tests.components.reading import traces
 
@@ -24,7 +26,8 @@ QUERY += "&pins=n_a:4,n_fft:8,n_cp:2,nu:2&channel=2&target=9"
 def client(cache):
     app = Dash(__name__)
     app.layout = html.Div()
-    share.connect(app, PAGES, cache)
+    guards.install(app)
+    downloads.connect(app, PAGES, cache, Desk())
     return app.server.test_client()
 
 
@@ -102,6 +105,7 @@ def test_the_python_draws_the_plot_again(export, final, monkeypatch, page):
 
 def test_bad_requests(client):
     good = {"page": "", "query": "", "trials": 6, "format": "csv"}
-    for bad, code in [({"format": "exe"}, 400), ({"page": "x"}, 400), ({"trials": 10**9}, 409)]:
+    for bad, code in [({"format": "exe"}, 400), ({"page": "x"}, 400), ({"trials": 0}, 409)]:
         assert client.post("/_export", json=good | bad).status_code == code
-    assert client.post("/_qr", data="x" * 5000).status_code == 413
+    assert "command line" in client.post("/_export", json=good | {"trials": 10**6}).json["error"]
+    assert "too long" in client.post("/_qr", data="x" * 5000).json["error"]

@@ -9,6 +9,7 @@ from hybridan.lab import DirectLab, OutOfTime, SlicedLab
 from hybridan.paper.bench import Bench
 from hybridan.paper.probes import Moment, large_array_eve_rate, moments_probe
 from hybridan.paper.verdicts import Check, Claim, Target
+from hybridan.runs import Slice
 
 SMALL = hy.Scenario(n_a=5, n_e=3, n_fft=8, n_cp=3, nu=3, theta=0.3)
 
@@ -65,7 +66,7 @@ def test_a_study_in_slices_ends_where_a_direct_one_does(cache):
 
     for slices in range(1000):  # noqa: B007
         try:
-            sliced = study(SlicedLab(0, cache, seconds=0))
+            sliced = study(SlicedLab(0, cache, Slice(0)))
             break
         except OutOfTime:
             pass

@@ -6,15 +6,16 @@ from hybridan import runs
 from hybridan.cache import Cache
 from hybridan.engine import Plan
 from hybridan.refinement import CHECKPOINTS, Task, refine
+from hybridan.runs import Slice
 
 SMALL = hy.Scenario(n_a=16, n_fft=16, n_cp=8, nu=8)
 TASKS = {"only": Task((SMALL,), (SMALL.at("theta", 1),))}
 
 
 def finish(cache, seconds, tasks=TASKS, trials=None):
-    history = [refine(tasks, 0, cache, seconds, trials)]
+    history = [refine(tasks, 0, cache, Slice(seconds), trials)]
     while not history[-1].done:
-        history.append(refine(tasks, 0, cache, seconds, trials))
+        history.append(refine(tasks, 0, cache, Slice(seconds), trials))
     return history
 
 
@@ -42,7 +43,7 @@ def test_the_end_depends_on_neither_timing_nor_the_cache(tmp_path):
 def test_another_process_goes_on_without_computing_again(tmp_path, monkeypatch):
     first = finish(Cache(tmp_path), 10)[-1]
     monkeypatch.setattr(Plan, "run", lambda *_: pytest.fail("computed again"))
-    assert refine(TASKS, 0, Cache(tmp_path), 0).trials == first.trials
+    assert refine(TASKS, 0, Cache(tmp_path), Slice(0)).trials == first.trials
 
 
 def test_it_has_a_floor_and_a_cap(cache):
