@@ -3,15 +3,24 @@ FROM ${BASE_IMAGE}
 
 WORKDIR /app
 COPY requirements.txt .
-RUN python -m pip install --no-cache-dir -r requirements.txt \
-    && useradd --create-home hybridan
+RUN python -m pip install --no-cache-dir -r requirements.txt
 
 COPY app.py gunicorn.conf.py ./
 COPY assets assets
 COPY components components
 COPY hybridan hybridan
+# Any user id can read the code and write the cache, and nothing else needs writing.
+RUN python -m compileall -q . && chmod -R a+rX . && mkdir -m 777 /cache
 
-USER hybridan
-ENV PORT=8050
+ENV PORT=8050 HYBRIDAN_CACHE_DIR=/cache PYTHONDONTWRITEBYTECODE=1 PYTHONUNBUFFERED=1
+USER 10001:10001
+VOLUME /cache
 EXPOSE 8050
+
+# Dash answers any unknown path with a page, so the check reads the body.
+HEALTHCHECK --interval=30s --timeout=15s --start-period=30s CMD ["python", "-c", \
+    "import http.client, os; \
+server = http.client.HTTPConnection('127.0.0.1', int(os.environ['PORT']), timeout=10); \
+server.request('GET', '/healthz'); \
+raise SystemExit(server.getresponse().read() != b'OK')"]
 CMD ["sh", "-c", "exec python -m gunicorn app:server --bind 0.0.0.0:$PORT"]

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench pin
+.PHONY: run test test-installs lint bench pin
 
 run: .venv/runtime
 	$(BIN)/hybridan serve
@@ -10,6 +10,10 @@ test: .venv/tools
 	$(BIN)/python -m tests.ensure_tools
 	$(BIN)/pytest --numprocesses=2 --dist=worksteal
 
+# From a wheel and from git, on each of the PYTHONS (by default python3.11 and python3.13).
+test-installs: .venv/tools
+	$(BIN)/pytest -m installs tests/server/test_package.py
+
 lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -17,8 +21,7 @@ lint: .venv/tools
 
 bench: .venv/tools
 	$(BIN)/python -m tests.ensure_tools
-	$(BIN)/python -m benchmarks.engine
-	$(BIN)/python -m benchmarks.browser
+	missed=0; for name in engine browser load; do $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
 
 # After a change to the dependencies in pyproject.toml.
 pin: .venv/tools

@@ -8,7 +8,7 @@
 
   const TIMEOUT_MS = 30000;
   const RETRY_MS = 1000;
-  const WAITS_MS = [150, 300, 600, 1200]; // after a busy server's first, second... request to wait
+  const WAITS_MS = [800, 1200, 1600]; // at most, the first, second and later times in a row
   const REDRAW_MS = 600; // between two refinements on screen: drawing costs more than computing
   const DIM_MS = 300; // before old results dim, so that a quick answer does not flicker
   const ui = (window.hybridan ??= {});
@@ -78,14 +78,14 @@
     }
     replied = asked;
     // Not awaited: the server works on while this is drawn.
-    if (answer) show((latest = { ...answer, edition: asked }), !last || waits > 1);
+    if (answer) show((latest = { ...answer, edition: asked }), !last || waits > 0);
     if (!wait) waits = 0;
-    else if (asked === edition) await standBy();
+    else if (asked === edition) await standBy(!answer);
   }
 
-  function standBy() {
-    if (waits > 1 && latest?.edition !== edition) ui.screen.status("computing", { status: "The server is busy…" });
-    else if (waits > 1) show({ ...latest, status: `${latest.status} · server busy` }, true);
+  function standBy(isTurnedAway) {
+    if (latest?.edition !== edition) ui.screen.status("computing", { status: "The server is busy…" });
+    else if (waits && isTurnedAway) show({ ...latest, status: `${latest.status} · server busy` }, true);
     const longest = WAITS_MS[Math.min(waits++, WAITS_MS.length - 1)];
     return pause(longest * (1 - Math.random() / 2)); // at random, so that a class falls out of step
   }

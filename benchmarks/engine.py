@@ -9,40 +9,22 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, wait
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from scipy.linalg import cholesky
 
 import hybridan as hy
+from benchmarks.report import Line, report
 from hybridan import reference
 from hybridan.engine.threads import one_blas_thread
 
 Work = Callable[[], object]
 DEFAULTS = hy.Scenario()
 FIVE_G = hy.Scenario(n_fft=4096, n_cp=288, nu=64, n_a=64, n_e=4)
-
-
-class Line(NamedTuple):
-    """One figure, with its target."""
-
-    work: str
-    figure: float
-    at_most: float | None = None
-    at_least: float | None = None
-    unit: str = "×"
-
-    @property
-    def is_met(self) -> bool:
-        return (self.at_least or 0) <= self.figure <= (self.at_most or np.inf)
-
-    def __str__(self) -> str:
-        target = f"≤ {self.at_most:g}" if self.at_most else f"≥ {self.at_least or 0:g}"
-        target = target + self.unit if self.at_most or self.at_least else ""
-        figure = f"{self.figure:.0f}" if self.figure >= 100 else f"{self.figure:.3g}"
-        return f"| {self.work} | {figure}{self.unit} | {target}{' (missed)' * (not self.is_met)} |"
 
 
 def seconds(*works: Work, turns: int = 5) -> list[float]:
@@ -87,7 +69,7 @@ def against_the_reference() -> Iterator[Line]:
     for words, scenario, target in [
         ("the defaults", DEFAULTS, 50),
         ("N_A = 20", hy.Scenario(n_a=20), 250),
-        ("N = 256", hy.Scenario(n_fft=256), None),
+        ("N = 256", hy.Scenario(n_fft=256), 0),
     ]:
         literal = partial(reference.rates, scenario, *hy.draw_channels(scenario))
         speed = 100 * ratio(literal, draws(100, scenario), turns=3 if target else 1)
@@ -127,20 +109,15 @@ def five_g() -> Iterator[Line]:
 
 def processes() -> Iterator[Line]:
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        shared = partial(hy.simulate, DEFAULTS, trials=3000, executor=pool)
-        yield Line("one process against two", ratio(draws(3000), shared, turns=3), at_least=1.7)
-
-
-def main() -> int:
-    print("| work | measured | target |\n|---|---|---|")
-    missed = 0
-    with one_blas_thread():
-        for group in (scaling, against_the_reference, five_g, processes):
-            for line in group():
-                print(line, flush=True)
-                missed += not line.is_met
-    return missed
+        shared = partial(hy.simulate, DEFAULTS, trials=2000, executor=pool)
+        # Two runs that have nothing to do with each other show what the machine can give.
+        alone, together, apart = seconds(
+            draws(2000), shared, lambda: wait([pool.submit(draws(1000)) for _ in range(2)]), turns=7
+        )
+    yield Line("one process against two", alone / together, at_least=1.7)
+    yield Line("the same for two unrelated runs, the machine's own limit", alone / apart)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with one_blas_thread():
+        sys.exit(report(chain(scaling(), against_the_reference(), five_g(), processes())))

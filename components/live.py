@@ -77,7 +77,7 @@ def reply(request: object, pages: Mapping[str, Page], answers: Answers) -> bytes
         {
             "notices": [notice.text for notice in notices[:_MOST_NOTICES]],
             "answer": answer and orjson.Fragment(answer.json),
-            "wait": answer.was_put_off if answer else wait,
+            "wait": answer.can_wait if answer else wait,
         }
     )
 

@@ -28,7 +28,8 @@ _SETTINGS = {
     "sqlite_cache_size": 512,
     "sqlite_synchronous": 0,  # the checksums catch what a power cut leaves
 }
-_NOT_THE_FILES_FAULT = ("BUSY", "LOCKED", "FULL", "READONLY", "CANTOPEN", "IOERR", "PERM", "NOMEM")
+# After any other error a new file may help, even after READONLY: the old one may be another user's.
+_NOT_THE_FILES_FAULT = ("BUSY", "LOCKED", "FULL", "CANTOPEN", "IOERR", "PERM", "NOMEM")
 
 
 class Disk:

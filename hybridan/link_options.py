@@ -16,7 +16,7 @@ from hybridan.signals.qam import MODULATION
 SLIDERS = ("theta", "alpha", "n_a", "n_e", "snr_db")
 MORE_AXES = ("csi_error", "correlation", "delay_spread_ns", "sample_rate_mhz")
 MOST_PINS = 4
-PAGE_SECONDS, PAGE_BYTES = 0.8, 250 * 2**20
+PAGE_SECONDS, PAGE_BYTES = 0.8, 150 * 2**20
 """The most that one draw of one point may take on a page, by the engine's estimate."""
 PAGE_LIMIT = f"a draw must take at most {PAGE_SECONDS} s and {PAGE_BYTES // 2**20} MB"
 _SIZES = [name for name, parameter in AXES.items() if parameter.whole]

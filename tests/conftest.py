@@ -1,3 +1,8 @@
+import atexit
+import os
+import shutil
+import tempfile
+
 import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
@@ -13,16 +18,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Now, and not in a fixture, because `app` reads it when it is imported.
+os.environ["HYBRIDAN_CACHE_DIR"] = tempfile.mkdtemp(prefix="hybridan-tests-")
+atexit.register(shutil.rmtree, os.environ["HYBRIDAN_CACHE_DIR"], ignore_errors=True)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_thread_for_the_reference():
     with threadpool_limits(1):
         yield
-
-
-@pytest.fixture(autouse=True)
-def _leave_the_users_cache_alone(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("HYBRIDAN_CACHE_DIR", str(tmp_path_factory.getbasetemp() / "default-cache"))
 
 
 @pytest.fixture

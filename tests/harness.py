@@ -53,7 +53,7 @@ def wait_until_healthy(url: str, process: subprocess.Popen[bytes]) -> None:
 
 class Server(NamedTuple):
     url: str
-    process: psutil.Process
+    process: psutil.Popen
 
     @property
     def workers(self) -> list[psutil.Process]:
@@ -68,10 +68,10 @@ def serve(
     port = port or free_port()
     ours = {"HYBRIDAN_CACHE_DIR": str(cache), "PORT": str(port), "WEB_CONCURRENCY": "2"}
     command = command or (sys.executable, "-m", "hybridan", "serve")
-    process = subprocess.Popen(command, cwd=cwd, env=os.environ | ours | settings)
+    process = psutil.Popen(command, cwd=cwd, env=os.environ | ours | settings)
     try:
         wait_until_healthy(f"http://127.0.0.1:{port}", process)
-        yield Server(f"http://127.0.0.1:{port}", psutil.Process(process.pid))
+        yield Server(f"http://127.0.0.1:{port}", process)
     finally:
         process.terminate()
         process.wait(60)

@@ -18,7 +18,8 @@ from hybridan.runs import Slice
 
 FIRST_SLICE_SECONDS = 0.02
 REFINING_SLICE_SECONDS = 0.14
-_BYTES = 16 * 2**20
+_IN_HAND_SECONDS = 1  # so young an answer means that another browser is still refining it
+_BYTES = 8 * 2**20
 _AS_THEY_ARE = ("notices", "status", "trials", "done", "current")
 
 
@@ -29,7 +30,8 @@ class Answer(NamedTuple):
     stamp: float
     """When its slice began. A browser sends back the last that it has seen."""
     done: bool
-    was_put_off: bool
+    can_wait: bool
+    """Whether asking again at once would be in vain."""
 
 
 class Answers:
@@ -44,7 +46,10 @@ class Answers:
         """An answer that needs no computing, if there is a final one or one newer than `seen`."""
         with self._lock:
             answer = self._newest.get((page.path, link))
-        return answer if answer and (answer.done or answer.stamp > seen) else None
+        if not answer or not (answer.done or answer.stamp > seen):
+            return None
+        is_in_hand = time.time() - answer.stamp < _IN_HAND_SECONDS
+        return answer._replace(can_wait=is_in_hand and not answer.done)
 
     def next(self, page: Page, link: Link, seen: float, *, refining: bool) -> Answer:
         """An answer newer than `seen`. It raises `Busy` if that has to wait."""

@@ -21,6 +21,8 @@ def preparation(scenario: Scenario, wanted: Temporal) -> float:
         return seconds + shifts + 1.5 * _factorisation(antennas * (s.block_length + s.nu))
     if Temporal.MATRIX in wanted:
         order = s.n_fft * (s.n_s + s.n_e)
+        if not s.spare_antennas:  # a QR factorisation
+            seconds += 3e-10 * (s.n_fft + s.nu) * s.n_a * (s.nu * s.n_a) ** 2
         return seconds + 1.2 * (_factorisation(order) - _factorisation(s.n_fft * s.n_e) / 2)
     if Temporal.BLOCKS in wanted:
         return seconds + 10 * _CALL + 8 * s.n_b / antennas * _factorisation(corner_order(s))
@@ -70,6 +72,8 @@ def memory(scenario: Scenario, wanted: Temporal) -> int:
         entries += s.n_fft * (s.block_length + s.nu) * (s.nu + 1)
     elif Temporal.MATRIX in wanted:
         entries += 3 * (s.n_fft * (s.n_s + s.n_e)) ** 2
+        if not s.spare_antennas:  # the directions of the noise, as samples and as they arrive
+            entries += 7 * s.n_fft * antennas * s.nu * s.n_a
     elif wanted:
         entries += 3 * corner_order(s) ** 2
     return 16 * entries

@@ -7,7 +7,7 @@ from cachetools import LRUCache
 
 from hybridan.engine.covariances import Prepared
 
-_BYTES = 48 * 2**20
+_BYTES = 32 * 2**20
 
 
 class Memo:

@@ -1,0 +1,8 @@
+import pytest
+
+import app
+
+
+@pytest.fixture
+def client():
+    return app.server.test_client()
