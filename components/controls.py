@@ -1,6 +1,7 @@
 """The control panel. Each control is built from its parameter's definition."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -15,7 +16,7 @@ from hybridan.link import KEYS, Link
 from hybridan.link_options import MORE_AXES, SLIDERS
 from hybridan.parameters import Choice, Number, spell
 from hybridan.presets import PRESETS
-from hybridan.scenario import FIELDS, decibels
+from hybridan.scenario import FIELDS, Scenario, decibels
 
 _FIELDS = [name for name in FIELDS if name not in (*SLIDERS, "snr_b_db", "snr_e_db")]
 _BEYOND = _FIELDS[_FIELDS.index("eve") + 1 :]
@@ -92,17 +93,18 @@ def readouts(link: Link) -> Fragments:
     snr = f"{bob} dB" if bob == eve else f"{bob} dB at Bob, {eve} dB at Eve"
     return {
         "power-split": [html.Div(bar, className="bar"), html.Div(key, className="note key")],
-        "presets": [
-            open_link(
-                name,
-                explicit(replace(link, scenario=preset.scenario, x=preset.x, trials=None)),
-                id=f"preset-{n}",
-            )
-            for n, (name, preset) in enumerate(PRESETS.items())
-        ],
+        "presets": _presets(replace(link, scenario=Scenario(), x="theta", trials=None)),
         "changed": rich(", ".join(changed)),
         "snr-note": f"Per subcarrier: {snr}",
     }
+
+
+@lru_cache(maxsize=64)  # they are the same wherever the sliders stand
+def _presets(link: Link) -> list[Component]:
+    return [
+        open_link(name, explicit(replace(link, scenario=to.scenario, x=to.x)), id=f"preset-{n}")
+        for n, (name, to) in enumerate(PRESETS.items())
+    ]
 
 
 def slider(name: str, link: Link) -> Component:

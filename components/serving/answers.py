@@ -16,7 +16,6 @@ from hybridan.cache import Cache
 from hybridan.link import KEYS, Link
 from hybridan.runs import Slice
 
-FIRST_SLICE_SECONDS = 0.02
 REFINING_SLICE_SECONDS = 0.14
 _IN_HAND_SECONDS = 1  # so young an answer means that another browser is still refining it
 _BYTES = 8 * 2**20
@@ -65,7 +64,7 @@ class Answers:
 
         if refining:
             return self._desk.spare(refinement, REFINING_SLICE_SECONDS)
-        return self._desk.first(first, FIRST_SLICE_SECONDS)
+        return self._desk.first(first, 0)  # which leaves time for the first draws alone
 
     def _compute(self, page: Page, link: Link, work: Slice) -> Answer:
         stamp = time.time()
