@@ -4,6 +4,8 @@ The work is in the time domain, from the products t_l t_l'* of the stacked taps.
 depends on N_A.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import cholesky, solve_triangular
@@ -11,6 +13,7 @@ from scipy.linalg import cholesky, solve_triangular
 from hybridan import null_space
 from hybridan._arrays import Complex, adjoint
 from hybridan.channels import frequency_response
+from hybridan.engine.linalg import times_adjoint
 from hybridan.scenario import Scenario
 
 
@@ -43,13 +46,13 @@ def covariances(
 
     if s.spare_antennas:
         streams = _data_response(s, products[:, bob, :, eve], equalisers)
-        data = streams @ adjoint(streams)
+        data = times_adjoint(streams)
         gram = bobs_streams(
             adjoint(bobs_streams(white[kept, bob, kept, bob])).reshape(n, s.n_b, -1)
         )
         factor = cholesky(gram, lower=True, check_finite=False)
         heard = solve_triangular(factor, bobs_streams(white[kept, bob, :, eve]), lower=True)
-        temporal = at_eve - adjoint(heard) @ heard
+        temporal = at_eve - times_adjoint(heard.T).conj()
     else:  # Q is small here, and the Schur complement would lose digits to Bob's deep fades
         data = cyclic
         basis = null_space.by_qr(bobs_streams(null_space.received_samples(taps[:, bob], n, s.n_cp)))
@@ -58,8 +61,10 @@ def covariances(
         root = spread.reshape(length * n_e, -1) @ basis
         temporal = root @ adjoint(root)
 
-    parts = np.array([data, cyclic - data, temporal]).reshape(3, length, n_e, length, n_e)
-    return np.ascontiguousarray(parts.transpose(0, 2, 1, 4, 3))
+    parts = (data, cyclic - data, temporal)
+    return np.array(
+        [part.reshape(length, n_e, length, n_e).transpose(1, 0, 3, 2) for part in parts]
+    )
 
 
 def _white_input(products: Complex, samples: int) -> Complex:
@@ -76,9 +81,13 @@ def _data_response(scenario: Scenario, products: Complex, equalisers: Complex) -
     s, n = scenario, scenario.n_fft
     spectrum = frequency_response(products, n).reshape(n, s.n_b, -1)
     beamed = (adjoint(equalisers) @ spectrum).conj().reshape(n, s.n_s, s.nu + 1, -1)  # g_l A_k
-    turns = np.outer(np.arange(n), np.arange(-s.n_cp, n)) % n
-    waves = np.pad(
-        np.exp(2j * np.pi * np.arange(n) / n)[turns] / np.sqrt(n), [(0, 0), (s.nu, s.nu)]
-    )
-    delayed = np.ascontiguousarray(sliding_window_view(waves, s.nu + 1, axis=1)[..., ::-1])
+    windows = sliding_window_view(_waves(n, s.n_cp, s.nu), s.nu + 1, axis=1)
+    delayed = np.ascontiguousarray(windows[..., ::-1])
     return (delayed[:, None] @ beamed).reshape(n * s.n_s, -1).T
+
+
+@lru_cache(maxsize=1)
+def _waves(n: int, n_cp: int, nu: int) -> Complex:
+    """Each subcarrier's samples with their prefix, and ν zeros on either side."""
+    turns = np.outer(np.arange(n), np.arange(-n_cp, n)) % n
+    return np.pad(np.exp(2j * np.pi * np.arange(n) / n)[turns] / np.sqrt(n), [(0, 0), (nu, nu)])

@@ -1,9 +1,10 @@
 """Hermitian matrices, with no more copying or checking than the engine needs."""
 
 import numpy as np
+from scipy.linalg.blas import zherk
 from scipy.linalg.lapack import dpttrf, zhetrd, zpotrf, zpotrs
 
-from hybridan._arrays import Complex, Real
+from hybridan._arrays import Complex, Real, adjoint
 
 _PANEL = 8  # columns per block of the tridiagonal reduction; faster than LAPACK's own 32
 
@@ -19,6 +20,13 @@ def cholesky_transposed(matrix: Complex) -> Complex:
 def solve_positive(matrix: Complex, columns: Complex) -> Complex:
     """matrix⁻¹ times the columns, for a positive definite matrix. Destroys `matrix`."""
     return zpotrs(cholesky_transposed(matrix), columns.conj(), lower=1)[0].conj()
+
+
+def times_adjoint(matrix: Complex) -> Complex:
+    """A matrix times its own adjoint, for half the arithmetic of a general product."""
+    upper = zherk(1, matrix)
+    upper[np.diag_indices_from(upper)] /= 2
+    return upper + adjoint(upper)
 
 
 def eigenpairs(matrices: Complex) -> tuple[Real, Complex]:
