@@ -12,6 +12,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from components.serving import memory
 from hybridan.runs import Slice
 
 Result = TypeVar("Result")
@@ -22,6 +23,7 @@ _LONGEST_QUEUE = THREADS - 4  # the others stay free for static files and the he
 _CROWDED_SECONDS = 4  # how long a worker counts as crowded after a first answer had to wait
 _SHORT_STEP_SECONDS, _LONG_JOB_SECONDS = 0.15, 0.5
 _REST = 4  # in a crowd, long steps pause for this many times the length of the last long job
+_TIDY_SECONDS = 0.1  # a shorter job leaves little memory behind
 
 
 class Busy(Exception):
@@ -64,8 +66,10 @@ class Desk:
         try:
             return job(Slice(seconds, longest, lambda: not is_urgent and self._jobs > 1))
         finally:
+            if (taken := self._clock() - start) > _TIDY_SECONDS:
+                memory.hand_back()
             with self._lock:
                 self._jobs -= 1
-                if (taken := self._clock() - start) > _LONG_JOB_SECONDS:
+                if taken > _LONG_JOB_SECONDS:
                     rest = start + (1 + _REST) * taken
                     self._resting_until = max(self._resting_until, rest)

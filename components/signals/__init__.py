@@ -31,7 +31,7 @@ _TITLES = {
     "plot-power": "Power on each subcarrier",
 }
 _SYMBOLS = 3072
-_MOST_ORDER, _MOST_SAMPLES = 2048, 2**20
+_MOST_ORDER, _MOST_SAMPLES = 1536, 2**20
 _ELSEWHERE = "In Python, hybridan.transmit allows more."
 _KEY = "Rings are the symbols sent, dots are right decisions, and crosses are wrong ones."
 _UNITS = "Symbol errors on one channel, with 95% intervals. Powers are over thermal noise."

@@ -14,6 +14,8 @@ from hybridan.engine.covariances import Covariances, Temporal, prepare
 from hybridan.scenario import Scenario
 from hybridan.signals import chain
 
+_GROUPS = 8  # all the symbols at once would take much memory on many antennas
+
 
 def bob_estimates(s: Scenario, alice: chain.Transmitter, h: Complex, received: Complex) -> Complex:
     """From Bob's filtered streams. With a perfect estimate of `h` this only scales them."""
@@ -41,12 +43,13 @@ def full_block_estimates(
     s: Scenario, alice: chain.Transmitter, g: Complex, received: Complex
 ) -> Complex:
     """From Eve's samples of whole blocks, [block, antenna, sample]."""
+    single_symbols = np.eye(s.n_fft * s.n_s, dtype=complex).reshape(-1, s.n_fft, s.n_s)
+    groups = np.array_split(single_symbols, min(len(single_symbols), _GROUPS))
+    responses = np.concatenate([chain.convolve_apart(g, alice.data(each)) for each in groups])
+    channel = responses.reshape(len(responses), -1).T
     parts = prepare(s, alice.taps, g, Temporal.FULL_BLOCK).covariances.full_block
     assert parts is not None
     covariance = np.tensordot(np.multiply(s.snr_e, s.symbol_powers), parts, 1)
-    single_symbols = np.eye(s.n_fft * s.n_s, dtype=complex).reshape(-1, s.n_fft, s.n_s)
-    responses = chain.convolve_apart(g, alice.data(single_symbols))
-    channel = responses.reshape(len(responses), -1).T
     return _together(s, covariance.reshape(len(channel), -1), channel, received)
 
 
