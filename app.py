@@ -1,12 +1,13 @@
 """The hybridan dashboard. Serve it with `gunicorn app:server`, or run `python app.py`."""
 
-import os
+import sys
 from pathlib import Path
 
 from dash import Dash, _dash_renderer
 
 from components import design, downloads, explorer, learn, live, paper, power, shell, signals
-from components.serving import delivery, guards
+from components.learn.lesson import lessons
+from components.serving import delivery, guards, settings
 from components.serving.answers import Answers
 from components.serving.desk import THREADS, Desk
 from hybridan.cache import Cache
@@ -15,6 +16,11 @@ PAGES = {
     page.path: page
     for page in (explorer.PAGE, power.PAGE, design.PAGE, signals.PAGE, learn.PAGE, paper.PAGE)
 }
+
+with settings.explained():
+    settings.tidy_prefix()
+    lessons()  # a mistake in a lesson should stop the server, and not a class
+    cache, desk = Cache.from_environment(), Desk()
 
 _dash_renderer._set_react_version("19.2.4")  # dash-mantine-components needs React 19
 app = Dash(
@@ -29,7 +35,6 @@ app = Dash(
     suppress_callback_exceptions=True,  # a page's components exist only while it is open
     prevent_initial_callbacks=True,
 )
-cache, desk = Cache.from_environment(), Desk()
 guards.install(app)
 delivery.install(app)
 shell.install(app, PAGES)
@@ -39,9 +44,26 @@ server = app.server
 with server.test_request_context():  # or Dash would set itself up while other threads use it
     server.preprocess_request()
 
-if __name__ == "__main__":
+
+def announce(address: str) -> None:
+    """Say where the dashboard is, once a server listens there."""
+    print(f"hybridan is at http://{address}{app.config.routes_pathname_prefix}", file=sys.stderr)
+
+
+def run_with_waitress(address: str) -> None:
+    """Serve from this one process, which works on any system."""
     import waitress
 
-    address = f"127.0.0.1:{os.environ.get('PORT') or 8050}"
-    print(f"hybridan is at http://{address}", flush=True)
-    waitress.serve(server, listen=address, threads=THREADS)
+    try:  # waitress reads a whole body before the app can refuse it, hence the size
+        listener = waitress.create_server(
+            server, listen=address, threads=THREADS, max_request_body_size=2**20
+        )
+    except OSError as error:
+        raise ValueError(f"Cannot listen on {address}: {error.strerror}.") from None
+    announce(address)
+    listener.run()
+
+
+if __name__ == "__main__":
+    with settings.explained():
+        run_with_waitress(f"127.0.0.1:{settings.port()}")

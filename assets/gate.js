@@ -155,7 +155,5 @@
       load();
       return window.dash_clientside.no_update;
     },
-    chosen: () => ui.controls.chosen(),
-    typed: () => ui.controls.typed(),
   };
 })();

@@ -100,7 +100,9 @@ def lesson(recording: Recording, *, heavy: str = "") -> Iterator[Line]:
     if heavy:
         yield Line("that user's own first curves, median", np.median(other.first_curves), unit=" s")
     else:
-        yield Line("the same, last quarter against third", quarters[3] / quarters[2], 1.05)
+        yield Line(
+            "that peak in the last 30 s against the 30 s before", quarters[3] / quarters[2], 1.05
+        )
 
 
 def same_link(recording: Recording) -> Iterator[Line]:

@@ -165,6 +165,7 @@ def _box(name: str, link: Link) -> Component:
         size="xs",
         className="box",
         autoComplete="off",
+        debounce=True,  # Dash learns of the text when the gate does: on Enter, or on leaving
         # A phone's decimal keypad has no minus sign.
         inputProps={"inputMode": "decimal" if unsigned else "text", "title": parameter.allowed},
         **aria(label=f"{_spoken(name)}, as a number"),

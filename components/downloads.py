@@ -67,8 +67,10 @@ def connect(app: Dash, pages: Mapping[str, Page], cache: Cache, desk: Desk) -> N
 
         def write(work: Slice) -> str:
             view = page.view(link, cache, work)
-            if not view.export or not view.done:
+            if not view.done:
                 raise Conflict(_NOT_READY)
+            if not view.export:
+                raise Conflict(" ".join(["There is nothing to export.", *view.notices]))
             return _render(kind, page, link, view, view.export())
 
         try:

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import flask
 import orjson
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html
+from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 from werkzeug.exceptions import BadRequest, UnprocessableEntity
 
@@ -83,20 +83,16 @@ def reply(request: object, pages: Mapping[str, Page], answers: Answers) -> bytes
 
 
 def connect(app: Dash, pages: Mapping[str, Page], answers: Answers) -> None:
-    """Wire the controls to the gate, and the gate to `reply`."""
+    """Start the gate when a page opens, and have `reply` answer it."""
 
     @app.server.post(f"{app.config.routes_pathname_prefix}_slice")
     def serve() -> flask.Response:
         return flask.Response(reply(payload(), pages, answers), mimetype="application/json")
 
-    def to_gate(
-        function: str, *dependencies: Input | Output | State, initial: bool = False
-    ) -> None:
-        handler = ClientsideFunction("gate", function)
-        app.clientside_callback(handler, *dependencies, prevent_initial_call=not initial)
-
-    box = {"box": ALL}
     # Dash runs a callback for a new layout only if it has an output there.
-    to_gate("open", Output("opened", "clear_data"), Input("opened", "data"), initial=True)
-    to_gate("chosen", Input({"control": ALL, "kind": "choice"}, "value"))
-    to_gate("typed", Input(box, "n_submit"), Input(box, "n_blur"), State(box, "value"))
+    app.clientside_callback(
+        ClientsideFunction("gate", "open"),
+        Output("opened", "clear_data"),
+        Input("opened", "data"),
+        prevent_initial_call=False,
+    )

@@ -17,6 +17,7 @@ KEYS: dict[str, Parameter] = {"snr_db": SNR_DB, "eve_offset_db": EVE_OFFSET} | F
 """Everything that a link can set. An explicit snr_b_db or snr_e_db overrides `snr_db`."""
 
 _ADDED_BY_OTHER_SITES = ("utm_", "fbclid", "gclid", "mc_")
+_MOST_UNKNOWN = 6  # guessing what each was meant to be takes time
 
 
 class Notice(NamedTuple):
@@ -68,7 +69,8 @@ class Link:
         self, changes: Mapping[str, object], *, on_page: bool = True
     ) -> tuple["Link", list[Notice]]:
         """Make every change that is allowed, and give a notice for each that is not."""
-        notices = [_unknown(name) for name in changes if name not in KEYS]
+        unknown = [name for name in changes if name not in KEYS]
+        notices = list(map(_unknown, unknown[:_MOST_UNKNOWN]))
         link, waiting = self, [name for name in KEYS if name in changes]
         # One change can make room for another, so go round until none gets through.
         while True:

@@ -16,7 +16,7 @@ from hybridan.cache import Cache
 from hybridan.commentary import comment
 from hybridan.lab import SlicedLab, climb
 from hybridan.link import Link
-from hybridan.refinement import Task, refine, relative_precision
+from hybridan.refinement import TOLERANCE, Task, refine, relative_precision
 from hybridan.runs import Slice
 
 TILES = {"secrecy": "Secrecy rate", "bob": "Bob receives", "eve": "Eve overhears"}
@@ -71,6 +71,8 @@ class Results:
         )
         if here and on_curve.trials < self._setting.trials / 2:
             text += f" · curve: {on_curve.trials} draws"
+        elif precision is not None and precision <= TOLERANCE and not link.trials:
+            text += self._holdout()
         return View(
             figures=Plots(link.scenario, self._curves["curve"], on_curve, here, pinned).all(),
             fragments=fragments,
@@ -80,6 +82,15 @@ class Results:
             current=bool(on_curve.trials),
             export=self._export,
         )
+
+    def _holdout(self) -> str:
+        """Why refinement goes on, if the setting itself is precise enough and a curve is not."""
+        widest = 0.0
+        for name, curve in self._curves.items():
+            estimates = self.snapshot.estimates[name]
+            if all(point in estimates for point in curve.points):
+                widest = max(widest, relative_precision(estimates.along(curve.points)))
+        return f" · curve ±{widest:.2%}" if widest > TOLERANCE else ""
 
     def _label(self, pin: Scenario) -> str:
         return pins.label(pin, self._link.scenario, self._link.x)

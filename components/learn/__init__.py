@@ -118,5 +118,4 @@ def _number(step: Step, placeholder: str, estimates: Estimates | None) -> Any:
     return f"about {top.position:.2f}" if top else "none"
 
 
-lessons()  # a mistake in a lesson should stop the server, and not a class
 PAGE = Page(path="learn", title="Learn", layout=layout, view=view, opening=opening, follows=False)

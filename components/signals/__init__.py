@@ -32,7 +32,7 @@ _TITLES = {
 }
 _SYMBOLS = 3072
 _MOST_ORDER, _MOST_SAMPLES = 1536, 2**20
-_ELSEWHERE = "In Python, hybridan.transmit allows more."
+_ADVICE = "Lower the antennas, or N or ν under More settings, or use hybridan.transmit in Python."
 _KEY = "Rings are the symbols sent, dots are right decisions, and crosses are wrong ones."
 _UNITS = "Symbol errors on one channel, with 95% intervals. Powers are over thermal noise."
 
@@ -113,11 +113,11 @@ def _seconds(scenario: Scenario, blocks: int) -> float:
     try:
         check_size(scenario, blocks, _MOST_ORDER, _MOST_SAMPLES)
     except ValueError as error:
-        raise ValueError(f"{error} {_ELSEWHERE}") from None
+        raise ValueError(f"{error} {_ADVICE}") from None
     if (seconds := seconds_to_send(scenario, blocks)) > LONGEST_STEP_SECONDS:
         raise ValueError(
             f"Sending must take at most {LONGEST_STEP_SECONDS:g} s here, not about {seconds:.1f}. "
-            f"Lower n_fft, nu or the antennas. {_ELSEWHERE}"
+            + _ADVICE
         )
     return seconds
 

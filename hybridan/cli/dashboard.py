@@ -32,10 +32,22 @@ def _load(module: str) -> ModuleType:
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network.")
 @click.option(
-    "--port", default=8050, envvar="PORT", type=click.IntRange(1, 65535), show_default=True
+    "--port",
+    default=8050,
+    type=click.IntRange(1, 65535),
+    envvar="PORT",
+    show_envvar=True,
+    show_default=True,
 )
-@click.option("--workers", type=click.IntRange(1), help="Processes.  [default: the cores, up to 8]")
-def serve(host: str, port: int, workers: int | None) -> None:
+@click.option(
+    "--workers",
+    default=0,
+    type=click.IntRange(0),
+    envvar="WEB_CONCURRENCY",
+    show_envvar=True,
+    help="Processes. By default, or with 0, one for each core, up to 8.",
+)
+def serve(host: str, port: int, workers: int) -> None:
     """Run the dashboard."""
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     try:
@@ -45,18 +57,16 @@ def serve(host: str, port: int, workers: int | None) -> None:
         raise ValueError(
             f"Cannot listen on {address}: {error.strerror}. Try another --port."
         ) from None
-    click.echo(f"hybridan is at http://{address}", err=True)
 
     if not importlib.util.find_spec("gunicorn"):  # Windows
-        app = _load("app")
-        importlib.import_module("waitress").serve(app.server, listen=address, threads=app.THREADS)
+        _load("app").run_with_waitress(address)
         return
     options = [
         f"--config={_ROOT / 'gunicorn.conf.py'}",
         f"--pythonpath={_ROOT}",
         f"--bind={address}",
     ]
-    options += [f"--workers={workers}"] if workers else []
+    os.environ["WEB_CONCURRENCY"] = str(workers)
     os.execv(sys.executable, [sys.executable, "-P", "-m", "gunicorn", *options, "app:server"])
 
 

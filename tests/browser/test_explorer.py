@@ -115,6 +115,19 @@ def test_an_answer_does_not_overwrite_what_is_being_typed(visit):
     assert user.reach_roughly(nu="3").box("nu").input_value() == "3"
 
 
+def test_edits_in_quick_succession_all_count_in_their_order(visit):
+    user = visit("/?n_fft=8&trials=2")
+    user.box("alpha").fill("0.9")
+    user.page.evaluate(
+        """for (const value of ["n_e", "per_subcarrier"])
+            document.querySelector(`input[value=${value}]`).click()"""
+    )
+    user.box("theta").fill("0.9")
+    user.thumb("theta").press("End")
+    user.reach_roughly(alpha="0.9", x="n_e", eve="per_subcarrier", theta="1")
+    expect(user.box("theta")).to_have_value("1")
+
+
 def test_a_bad_link_keeps_its_valid_parts(visit):
     user = visit("/?n_a=20&theta=2&n_s=5&<img src=x>=1&trials=4")
     notice = user.page.inner_text("#notice")
@@ -177,6 +190,32 @@ def test_on_a_phone_each_slider_shares_the_screen_with_the_plot(visit):
         expect(user.page.locator("#plot")).to_be_in_viewport(ratio=0.99)
     user.page.locator("#bounds").scroll_into_view_if_needed()
     expect(user.page.locator("#plot")).not_to_be_in_viewport()
+
+
+def test_a_finger_taps_a_track_drags_a_thumb_and_can_still_scroll(visit):
+    user = visit("/?n_fft=8&trials=2", **PHONE)
+    screen = user.page.context.new_cdp_session(user.page)
+    track = user.page.locator("#control-theta .mantine-Slider-trackContainer")
+
+    def swipe(share, across, down):
+        area = track.bounding_box()
+        x, y = area["x"] + share * area["width"], area["y"] + area["height"] / 2
+        for step in range(8):
+            point = {"x": x + step * across / 7, "y": y + step * down / 7}
+            kind = "touchMove" if step else "touchStart"
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+            user.page.wait_for_timeout(30)
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    track.scroll_into_view_if_needed()
+    swipe(0.5, -200, 0)
+    user.reach_roughly(theta="0")
+    track.tap()
+    user.reach_roughly(theta=None)
+    top = user.page.evaluate("scrollY")
+    swipe(0.9, 0, -140)
+    user.page.wait_for_function("(top) => scrollY > top + 50", arg=top)
+    assert user.thumb("theta").get_attribute("aria-valuenow") == "0.5"
 
 
 def test_the_theme_follows_the_system_and_the_button(visit):

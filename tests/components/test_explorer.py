@@ -99,6 +99,11 @@ def test_a_5g_block_is_accepted_and_its_curve_fills_in(answers):
     assert min(sizes) == 0 and np.isfinite(traces(reply)["secrecy"]["y"]).all()
 
 
+def test_the_status_says_when_it_is_the_curve_that_needs_more_draws(answers):
+    statuses = [reply["status"] for reply in answers("n_fft=16&n_a=40&x=n_a")]
+    assert any("curve ±" in each for each in statuses) and "curve" not in statuses[-1]
+
+
 def test_a_slow_line_begins_with_an_outline(answers):
     first = next(reply for reply in answers("n_e=16") if reply["current"])
     assert traces(first)["secrecy"]["x"] == approx([0, 0.25, 0.5, 0.75, 1], abs=0.011)

@@ -52,7 +52,9 @@ def test_debugging_is_off(client):
     assert not app.server.debug and '"ui":false' in client.get("/").text.replace(" ", "")
 
 
-@pytest.mark.parametrize(("quota", "chosen", "expected"), [(1, "", 1), (64, "", 8), (1, "3", 3)])
+@pytest.mark.parametrize(
+    ("quota", "chosen", "expected"), [(1, "", 1), (64, "", 8), (1, "3", 3), (2, "0", 2)]
+)
 def test_the_workers_follow_the_cpu_quota(monkeypatch, quota, chosen, expected):
     monkeypatch.setattr(loky, "cpu_count", lambda: quota)
     monkeypatch.setenv("WEB_CONCURRENCY", chosen)

@@ -50,6 +50,11 @@ def test_a_refusal_computes_nothing_and_points_to_the_command_line(
     assert reply["answer"] is None and peak < 2**21
 
 
+def test_a_flood_of_unknown_names_gets_a_few_notices():
+    link, notices = read_link("&".join(f"x{number}" for number in range(700)) + "&n_a=5")
+    assert len(notices) == 6 and link.query == "n_a=5"
+
+
 def test_a_long_link_is_refused_whole_and_not_cut(client):
     (notice,) = ask(client, "utm_x=" + "a" * 3988 + "&n_a=128")["notices"]
     assert "4000 characters" in notice and "command line" in notice
