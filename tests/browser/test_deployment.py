@@ -46,6 +46,22 @@ def test_refinement_outlives_killed_workers_and_a_restart(visit, tmp_path, capfd
     user.errors[:] = [error for error in user.errors if "net::ERR_" not in error]
 
 
+def test_a_page_that_is_turned_away_says_so_and_goes_on_later(visit):
+    user = visit(f"{LINK}&trials=2")
+
+    def turn_refinements_away(route):
+        if route.request.post_data_json["refining"]:
+            route.fulfill(json={"notices": [], "answer": None, "wait": True})
+        else:
+            route.continue_()
+
+    with user.page.route("**/_slice", turn_refinements_away):
+        user.type("n_a", "33")
+        expect(user.page.locator("#status")).to_contain_text("server busy")
+        user.assert_shows(SMALL.at("n_a", 33))
+    assert user.settle().trials >= 32 and "busy" not in user.page.inner_text("#status")
+
+
 @pytest.fixture
 def proxied(tmp_path):
     """The address of the app behind nginx, which is set up as the manual says."""
