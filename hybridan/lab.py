@@ -7,6 +7,7 @@ gets further each time, because what it has asked for before comes from the cach
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -47,12 +48,16 @@ class DirectLab:
     progress: Progress | None = None
     cache: Folder | None = None
 
+    @cached_property
+    def _opened(self) -> Cache | None:
+        return open_cache(self.cache)
+
     def rates(self, draws: range, *groups: Sequence[Scenario]) -> Real:
         plan = Plan([scenario for group in groups for scenario in group])
-        return sample(plan, self.seed, draws, self.executor, self.progress, open_cache(self.cache))
+        return sample(plan, self.seed, draws, self.executor, self.progress, self._opened)
 
     def probe(self, draws: range, probe: Probe) -> Real:
-        return sample(probe, self.seed, draws, self.executor, self.progress, open_cache(self.cache))
+        return sample(probe, self.seed, draws, self.executor, self.progress, self._opened)
 
 
 def simulations(scenarios: Sequence[Scenario], draws: range, lab: Lab) -> list[Simulation]:

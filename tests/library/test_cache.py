@@ -168,3 +168,9 @@ def test_a_bad_size_setting_is_named(monkeypatch):
     monkeypatch.setenv("HYBRIDAN_CACHE_MB", "lots")
     with pytest.raises(ValueError, match=r"HYBRIDAN_CACHE_MB.* not 'lots'"):
         Cache.from_environment()
+
+
+def test_a_study_of_many_runs_warns_once(tmp_path, caplog):
+    (tmp_path / "file").touch()
+    hy.optimize(SMALL, trials=2, cache=tmp_path / "file")
+    assert len(caplog.records) == 1
