@@ -4,12 +4,10 @@ Run it with `python -m benchmarks.browser`, on a machine that is doing nothing e
 """
 
 import statistics
-import tempfile
-from pathlib import Path
 
 from playwright.sync_api import Page
 
-from tests.harness import chromium, serve
+from tests.harness import chromium, fresh_server
 
 SEEDS = range(5)
 MOVES = [  # the link to start from, the slider, the key that moves it one step
@@ -58,11 +56,7 @@ def summary(milliseconds: list[float]) -> str:
 
 
 def main() -> None:
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        serve(Path(cache)) as server,
-        chromium() as browser,
-    ):
+    with fresh_server() as server, chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         print("| from | slider | first exact curve | stopping rule met |\n|---|---|---|---|")
         for number, move in enumerate(MOVES + HEAVY_MOVES):

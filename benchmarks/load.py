@@ -6,13 +6,10 @@ on the same cores. It takes about five minutes.
 
 import random
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import orjson
@@ -21,7 +18,7 @@ from benchmarks.report import Line, report
 from benchmarks.traffic import Move, Recording, User, record
 from hybridan.link import read_link
 from hybridan.presets import PRESETS
-from tests.harness import Server, serve
+from tests.harness import Server, fresh_server
 
 USERS, SECONDS = 40, 120
 STARTS = [PRESETS[name].query for name in ("The paper's settings", "A strong Eve")]
@@ -48,12 +45,6 @@ def moves(query: str, random: random.Random, sliders: Sequence[str] = ()) -> Ite
         yield Move(random.uniform(2, 4), {name: str(now[name])})
 
 
-@contextmanager
-def fresh_server() -> Iterator[Server]:
-    with tempfile.TemporaryDirectory() as cache, serve(Path(cache)) as server:
-        yield server
-
-
 def together(server: Server, tasks: Sequence[Callable[[], object]]) -> list[float]:
     """Run tasks side by side, and give the largest worker's memory in MB, as time goes on."""
     memory = []
@@ -69,11 +60,11 @@ def together(server: Server, tasks: Sequence[Callable[[], object]]) -> list[floa
 def lesson(recording: Recording, *, heavy: str = "") -> Iterator[Line]:
     """The class arrives within five seconds, and explores."""
 
-    def attend(user: User, seed: int, sliders: Sequence[str] = ()) -> None:
+    def attend(user: User, seed: int) -> None:
         chance = random.Random(seed)
         time.sleep(chance.uniform(0, 5))
         user.open()
-        user.explore(moves(user.query, chance, sliders))
+        user.explore(moves(user.query, chance))
 
     def burden(user: User) -> None:
         user.open()

@@ -28,9 +28,7 @@ def markup(text: str) -> str:
 def measured(estimate: Estimate) -> html.Span:
     """A simulated number, which never appears without its interval."""
     decimals = decimals_for(estimate.ci95)
-    mean = exact(estimate.mean, decimals)
-    interval = html.Span(f" ± {estimate.ci95:.{decimals}f}", className="interval")
-    return html.Span([mean, interval], className="measured")
+    return ranged(exact(estimate.mean, decimals), f"± {estimate.ci95:.{decimals}f}")
 
 
 def exact(value: float, decimals: int = 3) -> str:
@@ -39,7 +37,7 @@ def exact(value: float, decimals: int = 3) -> str:
 
 
 def ranged(value: str, interval: str) -> html.Span:
-    """A number whose interval is not symmetric."""
+    """A number beside its interval, both already written out."""
     return html.Span([value, html.Span(f" {interval}", className="interval")], className="measured")
 
 

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from collections.abc import Iterator
@@ -75,6 +76,13 @@ def serve(
     finally:
         process.terminate()
         process.wait(60)
+
+
+@contextmanager
+def fresh_server() -> Iterator[Server]:
+    """A server with an empty cache."""
+    with tempfile.TemporaryDirectory() as cache, serve(Path(cache)) as server:
+        yield server
 
 
 @contextmanager

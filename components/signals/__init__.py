@@ -13,7 +13,7 @@ from components.dashboard import dashboard, heading
 from components.page import Export, Fragments, Page, View
 from components.signals import plots
 from components.signals.diagram import diagram
-from components.text import exact, percentage
+from components.text import exact, percentage, ranged
 from hybridan import Scenario, Transmission, export, snippets, transmit
 from hybridan.cache import Cache
 from hybridan.channels import draw_links
@@ -130,8 +130,7 @@ def _headline(scenario: Scenario, run: Transmission) -> Fragments:
     leak: object = "none sent"
     if run.leakage.mean:
         level, low, high = in_decibels(run.leakage)
-        reach = html.Span(f" ± {max(high - level, level - low):.1f} dB", className="interval")
-        leak = html.Span([exact(level, 1), reach], className="measured")
+        leak = ranged(exact(level, 1), f"± {max(high - level, level - low):.1f} dB")
     return {
         "rate-bob": _errors(run.bob.errors),
         "rate-eve": _errors(run.eve.errors),

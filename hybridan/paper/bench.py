@@ -7,9 +7,9 @@ from typing import Any
 
 from hybridan._arrays import Real
 from hybridan.engine import Plan
-from hybridan.lab import Lab
+from hybridan.lab import Lab, simulations
 from hybridan.parameters import spell
-from hybridan.results import Averages
+from hybridan.results import Averages, Simulation
 from hybridan.runs import Probe
 from hybridan.scenario import FIELDS, Scenario, decibels
 
@@ -25,21 +25,18 @@ class Bench:
     trials: int | None = None
     """The draws for every simulation. By default the cheaper ones get more."""
 
-    def simulate(self, *scenarios: Scenario) -> list[Averages]:
+    def simulate(self, *scenarios: Scenario) -> list[Simulation]:
         """Each scenario's averages, on the same draws."""
-        samples = self._rates(scenarios)
-        return [Averages.of(samples[:, column]) for column in range(len(scenarios))]
+        return simulations(scenarios, self._draws(_seconds(scenarios)), self.lab)
 
     def sweep(self, scenario: Scenario, axis: str, values: Iterable[float]) -> Averages:
         """Averages with one entry per value."""
-        return Averages.of(self._rates(tuple(scenario.at(axis, value) for value in values)))
+        points = tuple(scenario.at(axis, value) for value in values)
+        return Averages.of(self.lab.rates(self._draws(_seconds(points)), points))
 
     def probe(self, probe: Probe) -> Real:
         """A probe's results, as [quantity, draw]."""
         return self.lab.probe(self._draws(probe.seconds), probe).T
-
-    def _rates(self, scenarios: tuple[Scenario, ...]) -> Real:
-        return self.lab.rates(self._draws(_seconds(scenarios)), scenarios)
 
     def _draws(self, seconds: float) -> range:
         return range(

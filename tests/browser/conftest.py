@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Driver
-from tests.harness import chromium, serve
+from tests.harness import chromium, fresh_server
 
 expect.set_options(timeout=90_000)  # no test is about speed, and a shared machine can be slow
 
@@ -10,14 +10,9 @@ DESKTOP = {"viewport": {"width": 1366, "height": 768}}
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("cache")) as running:
-        yield running
-
-
-@pytest.fixture
-def url(server):
-    return server.url
+def url():
+    with fresh_server() as server:
+        yield server.url
 
 
 @pytest.fixture(scope="session")
